@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/warning"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"

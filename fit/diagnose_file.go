@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/internal/warning"
 	"github.com/linefit/linefit/param"

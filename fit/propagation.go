@@ -7,8 +7,8 @@ import (
 
 	"github.com/linefit/linefit/fit/internal/direct"
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/model"
 )

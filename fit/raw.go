@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/linefit/linefit/fit/internal/direct"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/warning"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"

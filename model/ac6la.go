@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/param"
 )
@@ -43,7 +44,7 @@ func k1Param() param.Param {
 }
 
 // ac6laConductor returns sqrt(k0^2 + 2j k1^2 F), in dB/100 ft, at f in Hz.
-func ac6laConductor(k0, k1, f float64) complex128 { return sqrt(complex(k0*k0, 2e-6*k1*k1*f)) }
+func ac6laConductor(k0, k1, f float64) complex128 { return phasor.Sqrt(complex(k0*k0, 2e-6*k1*k1*f)) }
 
 func ac6laLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 	zn, vf, k0, k1, k2, length := p[0], p[1], p[2], p[3], p[4], p[5]
@@ -51,7 +52,7 @@ func ac6laLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 	series, shunt := 2*zn*ac6laUnit*length, 2e-6*ac6laUnit*length/zn
 	reactance, susceptance := 2*math.Pi*zn*delay, 2*math.Pi*delay/zn // per hertz
 	for i, f := range f {
-		z[i] = scale(ac6laConductor(k0, k1, f), series) // the conductor alone, for now
+		z[i] = phasor.Scale(ac6laConductor(k0, k1, f), series) // the conductor alone, for now
 		y[i] = complex(shunt*k2*f, susceptance*f)
 	}
 	for k, dz := range dz {
@@ -63,22 +64,22 @@ func ac6laLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 			conductor, external := z[i], complex(0, reactance*f)
 			switch k {
 			case 0:
-				dz[i], dy[i] = scale(conductor+external, by), scale(y[i], -by)
+				dz[i], dy[i] = phasor.Scale(conductor+external, by), phasor.Scale(y[i], -by)
 			case 1:
-				dz[i], dy[i] = scale(external, -by), complex(0, -by*imag(y[i]))
+				dz[i], dy[i] = phasor.Scale(external, -by), complex(0, -by*imag(y[i]))
 			case 2:
 				// Without any conductor loss this slope is infinite; a steep one serves.
-				dz[i], dy[i] = scale(inverse(conductor+complex(1e-9*series, 0)), series*series/2), 0
+				dz[i], dy[i] = phasor.Scale(phasor.Inverse(conductor+complex(1e-9*series, 0)), series*series/2), 0
 			case 3:
 				if k0 == 0 {
-					dz[i], dy[i] = scale(1+1i, series*math.Sqrt(1e-6*f)), 0
+					dz[i], dy[i] = phasor.Scale(1+1i, series*math.Sqrt(1e-6*f)), 0
 				} else {
-					dz[i], dy[i] = complex(0, 2e-6*series*series*k1*f)*inverse(conductor), 0
+					dz[i], dy[i] = complex(0, 2e-6*series*series*k1*f)*phasor.Inverse(conductor), 0
 				}
 			case 4:
 				dz[i], dy[i] = 0, complex(shunt*f, 0)
 			case 5:
-				dz[i], dy[i] = scale(conductor+external, by), scale(y[i], by)
+				dz[i], dy[i] = phasor.Scale(conductor+external, by), phasor.Scale(y[i], by)
 			}
 		}
 	}

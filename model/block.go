@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/warning"
 	"github.com/linefit/linefit/param"
 	"github.com/linefit/linefit/touchstone"
@@ -69,7 +70,7 @@ func (b *block) takeTraces() error {
 		if d := cmplx.Abs(s21[k] - s12[k]); d > worst {
 			worst, at = d, f
 		}
-		s21[k] = scale(s21[k]+s12[k], 0.5)
+		s21[k] = phasor.Scale(s21[k]+s12[k], 0.5)
 	}
 	differ := fmt.Sprintf("S21 and S12 of %s differ by %.2g at %s", b.Name, worst, param.Format(at, "Hz"))
 	if worst > mostAsymmetry {
@@ -113,8 +114,8 @@ func (b *block) chain(_, f []float64, out []Chain) {
 		}
 		s11, s21, s22 := s[0]*turn, nonzero(s[1]*turn), s[2]*turn
 		out[i] = Chain{
-			A: scale((1+s11)*(1-s22)+s21*s21, ratio), B: scale((1+s11)*(1+s22)-s21*s21, mean),
-			C: scale((1-s11)*(1-s22)-s21*s21, 1/mean), D: scale((1-s11)*(1+s22)+s21*s21, 1/ratio),
+			A: phasor.Scale((1+s11)*(1-s22)+s21*s21, ratio), B: phasor.Scale((1+s11)*(1+s22)-s21*s21, mean),
+			C: phasor.Scale((1-s11)*(1-s22)-s21*s21, 1/mean), D: phasor.Scale((1-s11)*(1+s22)+s21*s21, 1/ratio),
 			E: 2 * s21,
 		}
 	}
@@ -130,7 +131,7 @@ func (b *block) interpolate(f float64, points []int) (s [3]complex128) {
 			}
 		}
 		for t := range s {
-			s[t] += scale(b.slow[t][k], weight)
+			s[t] += phasor.Scale(b.slow[t][k], weight)
 		}
 	}
 	return s

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // A TwoPort is anything reciprocal with an input and an output: a line, a part, a cascade.
@@ -23,9 +25,9 @@ func (c Chain) Then(next Chain) Chain {
 		C: c.C*next.A + c.D*next.C, D: c.C*next.B + c.D*next.D,
 		E: c.E * next.E,
 	}
-	if size := norm(out.A) + norm(out.B) + norm(out.C) + norm(out.D); size > 1e60 || size < 1e-60 {
+	if size := phasor.Norm(out.A) + phasor.Norm(out.B) + phasor.Norm(out.C) + phasor.Norm(out.D); size > 1e60 || size < 1e-60 {
 		k := 1 / math.Sqrt(size)
-		out = Chain{scale(out.A, k), scale(out.B, k), scale(out.C, k), scale(out.D, k), scale(out.E, k)}
+		out = Chain{phasor.Scale(out.A, k), phasor.Scale(out.B, k), phasor.Scale(out.C, k), phasor.Scale(out.D, k), phasor.Scale(out.E, k)}
 	}
 	return out
 }
@@ -35,7 +37,7 @@ func (c Chain) Then(next Chain) Chain {
 func (c Chain) S(ref1, ref2 complex128) [4]complex128 {
 	volts, amps := c.A*ref2+c.B, c.C*ref2+c.D
 	over := 1 / (volts + amps*ref1)
-	through := scale(c.E*over, 2*math.Sqrt(real(ref1)*real(ref2)))
+	through := phasor.Scale(c.E*over, 2*math.Sqrt(real(ref1)*real(ref2)))
 	return [4]complex128{
 		(volts - amps*cmplx.Conj(ref1)) * over, through,
 		through, (c.D*ref1 + c.B - (c.C*ref1+c.A)*cmplx.Conj(ref2)) * over,
@@ -57,7 +59,7 @@ func (c Chain) Floating(ref [4]complex128) [16]complex128 {
 	var s [16]complex128
 	for i := range 4 {
 		for j := range 4 {
-			s[4*i+j] = scale(pairs[2*(i/2)+j/2], share[i]*share[j])
+			s[4*i+j] = phasor.Scale(pairs[2*(i/2)+j/2], share[i]*share[j])
 		}
 		s[5*i]++
 	}

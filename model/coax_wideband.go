@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -34,8 +35,8 @@ func coaxWideband() *Model {
 			inner, shield, insulator := conductor{p[5], mu, p[9]}, conductor{p[8], mu, p[9]}, filling(p)
 			shape := math.Log(b/a) / (2 * math.Pi)
 			sweep(f, z, y, func(f float64) (z, y complex128) {
-				internal := scale(inner.rod(a, f), inner.roughness(f)) + scale(shield.tube(b, wall, f), shield.roughness(f))
-				return scale(internal+jw(f, mu*shape), length), admittance(length*eps0/shape, insulator.at(f), f)
+				internal := phasor.Scale(inner.rod(a, f), inner.roughness(f)) + phasor.Scale(shield.tube(b, wall, f), shield.roughness(f))
+				return phasor.Scale(internal+jw(f, mu*shape), length), admittance(length*eps0/shape, insulator.at(f), f)
 			})
 		},
 		Nominal:  coaxNominal,

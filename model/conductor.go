@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -44,7 +45,7 @@ func (c conductor) rod(a, f float64) complex128 {
 	if c.perfect() {
 		return 0
 	}
-	return scale(rodFactor(scale(c.wavenumber(f), a)), c.rho/(math.Pi*a*a))
+	return phasor.Scale(rodFactor(phasor.Scale(c.wavenumber(f), a)), c.rho/(math.Pi*a*a))
 }
 
 // tube returns the impedance of a smooth tube, of inner radius b and wall t, to a current that
@@ -55,7 +56,7 @@ func (c conductor) tube(b, t, f float64) complex128 {
 	if c.perfect() {
 		return 0
 	}
-	return scale(tubeFactor(c.wavenumber(f), b, t), c.rho/(2*math.Pi*b))
+	return phasor.Scale(tubeFactor(c.wavenumber(f), b, t), c.rho/(2*math.Pi*b))
 }
 
 // A strip is a flat conductor with its ground planes, which have no resistance at DC.
@@ -83,7 +84,7 @@ func (c conductor) strip(air airImpedance, w, h, t float64) strip {
 
 // at joins the DC resistance to the skin effect in quadrature, as AC6LA's line does.
 func (s strip) at(f float64) complex128 {
-	return scale(sqrt(complex(s.dc*s.dc, 2*math.Pi*f*s.mu*s.rho*s.squares*s.squares)), s.roughness(f))
+	return phasor.Scale(phasor.Sqrt(complex(s.dc*s.dc, 2*math.Pi*f*s.mu*s.rho*s.squares*s.squares)), s.roughness(f))
 }
 
 func (air airImpedance) of(w, h, t float64) float64 {

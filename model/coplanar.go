@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -36,7 +37,7 @@ func coplanarModel(name, doc string, width float64, grounded bool) *Model {
 			air, q := g.static()
 			metal := g.metal.strip(g.air, g.w, g.h, g.t)
 			sweep(f, z, y, func(f float64) (z, y complex128) {
-				return scale(metal.at(f)+jw(f, air/C0), g.length), admittance(g.length/(air*C0), 1+scale(g.substrate.at(f)-1, q), f)
+				return phasor.Scale(metal.at(f)+jw(f, air/C0), g.length), admittance(g.length/(air*C0), 1+phasor.Scale(g.substrate.at(f)-1, q), f)
 			})
 		},
 		Nominal: func(p []float64) (zn, delay float64) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -33,7 +34,7 @@ func relaxation(f float64) complex128 {
 	const refSize, refAngle = 6.907755778981387, 1.5697953271282297
 	size := 0.5 * math.Log((debyeHi*debyeHi+f*f)/(debyeLo*debyeLo+f*f))
 	angle := math.Atan(f * (debyeHi - debyeLo) / (debyeHi*debyeLo + f*f))
-	return scale(complex(size-refSize, -angle), 1/refAngle)
+	return phasor.Scale(complex(size-refSize, -angle), 1/refAngle)
 }
 
 // at returns the complex relative permittivity at f (Hz).
@@ -41,12 +42,12 @@ func (d dielectric) at(f float64) complex128 {
 	if !d.causal || d.tand == 0 {
 		return complex(d.epr, -d.epr*d.tand)
 	}
-	return complex(d.epr, 0) + scale(relaxation(f), d.epr*d.tand)
+	return complex(d.epr, 0) + phasor.Scale(relaxation(f), d.epr*d.tand)
 }
 
 // admittance returns that of a capacitance (F, in vacuum) filled with relative permittivity eps, at f (Hz).
 func admittance(capacitance float64, eps complex128, f float64) complex128 {
-	return scale(complex(-imag(eps), real(eps)), 2*math.Pi*f*capacitance)
+	return phasor.Scale(complex(-imag(eps), real(eps)), 2*math.Pi*f*capacitance)
 }
 
 func (d dielectric) validate() error {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -53,7 +54,7 @@ func (l *Line) Wave(f float64) (z0, gammaL complex128) {
 		zn, _ := l.Nominal()
 		return complex(zn, 0), 0
 	}
-	return cmplx.Sqrt(z / y), propagation(z, y)
+	return cmplx.Sqrt(z / y), phasor.Sqrt(z * y)
 }
 
 // Travels reports whether the wave passes along l, so that its length and delay count in a path's.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -27,8 +28,8 @@ func microstrip() *Model {
 			za := 120 * math.Pi / (u + 1.393 + 0.667*math.Log(u+1.444))
 			for i, f := range f {
 				w := 2 * math.Pi * f
-				z[i] = scale(complex(math.Sqrt(2*mu0*rho*w)/width, w*za/C0), length)
-				y[i] = scale(complex(epr*filling*tand, epe), length*w/(za*C0))
+				z[i] = phasor.Scale(complex(math.Sqrt(2*mu0*rho*w)/width, w*za/C0), length)
+				y[i] = phasor.Scale(complex(epr*filling*tand, epe), length*w/(za*C0))
 			}
 		},
 		Check: func(p []float64, _, _ float64) []param.Warning {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -45,7 +46,7 @@ func microstripLine(p, f []float64, z, y []complex128) {
 		static := min(q1+slope*(1/(e+1)-1/(epr+1)), 1)
 		q, rise := dispersion.at(f*b.h*1e-6, e, static)
 		inductance := air / C0 * rise
-		return scale(metal.at(f)+jw(f, inductance), b.length), admittance(b.length/(inductance*C0*C0), 1+scale(eps-1, q), f)
+		return phasor.Scale(metal.at(f)+jw(f, inductance), b.length), admittance(b.length/(inductance*C0*C0), 1+phasor.Scale(eps-1, q), f)
 	})
 }
 

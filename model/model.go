@@ -10,6 +10,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -127,8 +128,8 @@ func (m *Model) Differentiate(p, f []float64, z, y []complex128, dz, dy [][]comp
 		m.ZY(p, f, dz[k][:len(f)], dy[k][:len(f)])
 		p[k] = value
 		for i := range f {
-			dz[k][i] = scale(dz[k][i]-z[i], 1/step)
-			dy[k][i] = scale(dy[k][i]-y[i], 1/step)
+			dz[k][i] = phasor.Scale(dz[k][i]-z[i], 1/step)
+			dy[k][i] = phasor.Scale(dy[k][i]-y[i], 1/step)
 		}
 	}
 }

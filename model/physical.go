@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/param"
 )
@@ -35,5 +36,5 @@ func physical() *Model {
 // and its refractive index.
 func attenuated(zn, index, conductor, dielectric, length, f float64) (z, y complex128) {
 	beta := 2 * math.Pi * f * index / C0
-	return scale(complex(2*conductor, beta), length*zn), scale(complex(2*dielectric, beta), length/zn)
+	return phasor.Scale(complex(2*conductor, beta), length*zn), phasor.Scale(complex(2*dielectric, beta), length/zn)
 }

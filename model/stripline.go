@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -19,7 +20,7 @@ func stripline() *Model {
 			b := newBoard(p)
 			air, metal := airImpedance(striplineAir).of(b.w, b.h, b.t), b.metal.strip(striplineAir, b.w, b.h, b.t)
 			sweep(f, z, y, func(f float64) (z, y complex128) {
-				return scale(metal.at(f)+jw(f, air/C0), b.length), admittance(b.length/(air*C0), b.substrate.at(f), f)
+				return phasor.Scale(metal.at(f)+jw(f, air/C0), b.length), admittance(b.length/(air*C0), b.substrate.at(f), f)
 			})
 		},
 		Nominal: func(p []float64) (zn, delay float64) {

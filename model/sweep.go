@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"github.com/linefit/linefit/internal/phasor"
+)
 
 // The physical models cost hundreds of nanoseconds a point, yet are so smooth that a few points fix
 // a dense sweep. A run of frequencies is therefore filled from a Chebyshev series, if that converges.
@@ -45,11 +49,11 @@ func (c *chebyshev) fit(lo, hi float64, at func(f float64) (z, y complex128)) bo
 		z, y := at(c.middle + x/c.perHertz)
 		weight, before := 2.0/seriesTerms, 2.0/seriesTerms*x // in proportion to T(k) and T(k-1) of x
 		for k := range seriesTerms {
-			c.z[k], c.y[k] = c.z[k]+scale(z, weight), c.y[k]+scale(y, weight)
+			c.z[k], c.y[k] = c.z[k]+phasor.Scale(z, weight), c.y[k]+phasor.Scale(y, weight)
 			weight, before = 2*x*weight-before, weight
 		}
 	}
-	c.z[0], c.y[0] = scale(c.z[0], 0.5), scale(c.y[0], 0.5)
+	c.z[0], c.y[0] = phasor.Scale(c.z[0], 0.5), phasor.Scale(c.y[0], 0.5)
 	return converged(&c.z) && converged(&c.y)
 }
 
@@ -64,8 +68,8 @@ func (c *chebyshev) at(f float64) (z, y complex128) {
 	x := (f - c.middle) * c.perHertz
 	var zNext, yNext complex128
 	for k := seriesTerms - 1; k > 0; k-- {
-		z, zNext = c.z[k]-zNext+scale(z, 2*x), z
-		y, yNext = c.y[k]-yNext+scale(y, 2*x), y
+		z, zNext = c.z[k]-zNext+phasor.Scale(z, 2*x), z
+		y, yNext = c.y[k]-yNext+phasor.Scale(y, 2*x), y
 	}
-	return c.z[0] - zNext + scale(z, x), c.y[0] - yNext + scale(y, x)
+	return c.z[0] - zNext + phasor.Scale(z, x), c.y[0] - yNext + phasor.Scale(y, x)
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // A taper is cut into twice as many slices until its response settles. The method is of fourth order,
@@ -95,7 +97,7 @@ func (t *taper) pieces(p, f []float64, n int) iter.Seq2[[]complex128, []complex1
 		z1, y1, z2, y2 := column(), column(), column(), column()
 		h, gauss := 1/float64(n), math.Sqrt(3)/6
 		halves := func(a, b complex128) (first, second complex128) {
-			mean, tilt := scale(a+b, h/4), scale(a-b, h*gauss)
+			mean, tilt := phasor.Scale(a+b, h/4), phasor.Scale(a-b, h*gauss)
 			return mean + tilt, mean - tilt
 		}
 		for k := range n {
@@ -131,19 +133,19 @@ func (l *Line) Pieces(f float64) (z, y []complex128) {
 // normalized returns the same response, scaled so that E is S21 between ports of ref (ohm). All its
 // S-parameters are then linear in its entries, so that two such chains can be compared and blended.
 func (c Chain) normalized(ref float64) Chain {
-	k := 2 / (c.A + scale(c.B, 1/ref) + scale(c.C, ref) + c.D)
+	k := 2 / (c.A + phasor.Scale(c.B, 1/ref) + phasor.Scale(c.C, ref) + c.D)
 	return Chain{c.A * k, c.B * k, c.C * k, c.D * k, c.E * k}
 }
 
 // distance returns the size of the difference between two chains that are normalized to ref.
 func (c Chain) distance(other Chain, ref float64) float64 {
 	d := c.plus(other, -1)
-	return math.Sqrt(norm(d.A) + norm(d.B)/(ref*ref) + norm(d.C)*ref*ref + norm(d.D) + norm(d.E))
+	return math.Sqrt(phasor.Norm(d.A) + phasor.Norm(d.B)/(ref*ref) + phasor.Norm(d.C)*ref*ref + phasor.Norm(d.D) + phasor.Norm(d.E))
 }
 
 func (c Chain) plus(other Chain, weight float64) Chain {
 	return Chain{
-		c.A + scale(other.A, weight), c.B + scale(other.B, weight), c.C + scale(other.C, weight),
-		c.D + scale(other.D, weight), c.E + scale(other.E, weight),
+		c.A + phasor.Scale(other.A, weight), c.B + phasor.Scale(other.B, weight), c.C + phasor.Scale(other.C, weight),
+		c.D + phasor.Scale(other.D, weight), c.E + phasor.Scale(other.E, weight),
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -29,8 +30,8 @@ func twinlead() *Model {
 			metal, insulator := conductor{p[4], mu0, p[5]}, filling(p)
 			shape := math.Acosh(s/d) / math.Pi
 			sweep(f, z, y, func(f float64) (z, y complex128) {
-				internal := scale(metal.pair(d, s, f), metal.roughness(f))
-				return scale(internal+jw(f, mu0*shape), length), admittance(length*eps0/shape, insulator.at(f), f)
+				internal := phasor.Scale(metal.pair(d, s, f), metal.roughness(f))
+				return phasor.Scale(internal+jw(f, mu0*shape), length), admittance(length*eps0/shape, insulator.at(f), f)
 			})
 		},
 		Nominal: func(p []float64) (zn, delay float64) {
@@ -66,11 +67,11 @@ func (c conductor) pair(d, s, f float64) complex128 {
 		return 0
 	}
 	wire := c.rod(d/2, f)
-	admitted := scale(inverse(wire), 4*c.rho/(math.Pi*d*d)) // 1 - I2/I0
+	admitted := phasor.Scale(phasor.Inverse(wire), 4*c.rho/(math.Pi*d*d)) // 1 - I2/I0
 	near := d * d / (s * s)
 	root := math.Sqrt(1 - near)
 	// ln(1 + rise) is the change of that logarithm, written so that nothing cancels.
-	rise := scale(admitted*inverse(sqrt(complex(1-near, 0)+scale(admitted, near))+complex(root, 0)), near/(1+root))
-	change := complex(0.5*math.Log1p(2*real(rise)+norm(rise)), math.Atan(imag(rise)/(1+real(rise))))
+	rise := phasor.Scale(admitted*phasor.Inverse(phasor.Sqrt(complex(1-near, 0)+phasor.Scale(admitted, near))+complex(root, 0)), near/(1+root))
+	change := complex(0.5*math.Log1p(2*real(rise)+phasor.Norm(rise)), math.Atan(imag(rise)/(1+real(rise))))
 	return 2*wire + jw(f, c.mu/math.Pi)*change
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 )
 
@@ -41,18 +42,18 @@ func widebandLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 
 	for i, f := range f {
 		perTand := y[i] * relaxation(f)
-		y[i] += scale(perTand, tand)
+		y[i] += phasor.Scale(perTand, tand)
 		if wantY[0] != nil {
-			dy[0][i] = scale(y[i], -1/zn)
+			dy[0][i] = phasor.Scale(y[i], -1/zn)
 		}
 		if wantY[1] != nil {
-			dz[1][i], dy[1][i] = scale(dz[1][i], -0.5*vf/epr), scale(y[i], 0.5/epr)
+			dz[1][i], dy[1][i] = phasor.Scale(dz[1][i], -0.5*vf/epr), phasor.Scale(y[i], 0.5/epr)
 		}
 		if wantY[4] != nil {
 			dy[2][i] = perTand
 		}
 		if wantY[5] != nil {
-			dy[5][i] = scale(y[i], 1/length)
+			dy[5][i] = phasor.Scale(y[i], 1/length)
 		}
 	}
 }

@@ -3,7 +3,7 @@ package lsq
 import (
 	"slices"
 
-	"github.com/linefit/linefit/fit/lsq/internal/dots"
+	"github.com/linefit/linefit/internal/simd"
 )
 
 // addProducts adds a block's share of J'r and J'J. The residuals ride along as a last column.
@@ -16,12 +16,12 @@ func (p *point) addProducts(b *Block) {
 	b.vectors = append(b.vectors, b.residuals)
 
 	n, used := len(p.x), b.used
-	var tile dots.Tile
-	for top := 0; top < len(used); top += dots.Rights {
-		rows := used[top:min(top+dots.Rights, len(used))]
-		for first := top; first <= len(used); first += dots.Lefts {
+	var tile simd.Tile
+	for top := 0; top < len(used); top += simd.Rights {
+		rows := used[top:min(top+simd.Rights, len(used))]
+		for first := top; first <= len(used); first += simd.Lefts {
 			tile.Fill(b.vectors[first:], b.vectors[top:], len(b.residuals))
-			columns := used[first:min(first+dots.Lefts, len(used))]
+			columns := used[first:min(first+simd.Lefts, len(used))]
 			for a, j := range rows {
 				row := p.normal[j*n : (j+1)*n]
 				for i, k := range columns {
@@ -29,7 +29,7 @@ func (p *point) addProducts(b *Block) {
 						row[k] += tile[a][i]
 					}
 				}
-				if len(columns) < dots.Lefts {
+				if len(columns) < simd.Lefts {
 					p.grad[j] += tile[a][len(columns)]
 				}
 			}

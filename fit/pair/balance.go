@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 )
 

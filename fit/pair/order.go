@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/touchstone"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // The widths are 3, 8, 1 and 3 mm. The impedances are those of an independent fit with SciPy.

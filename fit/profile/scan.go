@@ -7,8 +7,8 @@ import (
 
 	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 const (

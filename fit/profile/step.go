@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // lowPassStart is the share of its top frequency below which a sweep must start, to have a step response.

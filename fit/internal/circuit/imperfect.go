@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"
 )

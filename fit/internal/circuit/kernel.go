@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 	"sync"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/model"
 )

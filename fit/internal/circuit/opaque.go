@@ -1,7 +1,7 @@
 package circuit
 
 import (
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"
 )

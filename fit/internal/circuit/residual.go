@@ -1,8 +1,8 @@
 package circuit
 
 import (
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/lsq"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // rowsPerPoint is how many residuals each frequency has.

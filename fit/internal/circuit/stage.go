@@ -3,7 +3,7 @@ package circuit
 import (
 	"math"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"
 )

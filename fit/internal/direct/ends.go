@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // A Wave is what an open and a short give at one frequency. Each error is that of the real part, and of the imaginary.

@@ -3,8 +3,8 @@ package infer
 import (
 	"math"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/model"
 )
 

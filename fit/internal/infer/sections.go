@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/linefit/linefit/fit/internal/circuit"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/lsq"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 const (

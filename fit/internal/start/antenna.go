@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/model"
 )
 

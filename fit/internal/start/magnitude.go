@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/linefit/linefit/fit/internal/infer"
-	"github.com/linefit/linefit/fit/internal/phasor"
 	"github.com/linefit/linefit/fit/internal/sweep"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // exploreMagnitudes searches data without phase. They give the loss; only a mismatched line, whose

@@ -7,7 +7,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/param"
 	"github.com/linefit/linefit/touchstone"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linefit/linefit/fit/internal/phasor"
+	"github.com/linefit/linefit/internal/phasor"
 )
 
 // A Kind is a place in the S matrix of a reciprocal two-port.

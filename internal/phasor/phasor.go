@@ -18,7 +18,8 @@ func Inverse(v complex128) complex128 {
 	return complex(real(v)*k, -imag(v)*k)
 }
 
-// Sqrt returns the principal square root, without those guards either.
+// Sqrt returns the principal square root, without those guards either. That of a negative number is above the real
+// axis whatever the sign of its zero, so that the wave on a line without loss travels forward.
 func Sqrt(v complex128) complex128 {
 	t := math.Sqrt(0.5 * (Abs(v) + math.Abs(real(v))))
 	switch {
@@ -26,8 +27,10 @@ func Sqrt(v complex128) complex128 {
 		return 0
 	case real(v) >= 0:
 		return complex(t, 0.5*imag(v)/t)
+	case imag(v) < 0:
+		t = -t
 	}
-	return complex(0.5*math.Abs(imag(v))/t, math.Copysign(t, imag(v)))
+	return complex(0.5*imag(v)/t, t)
 }
 
 // Dot returns the real part of a conj(b): the product of a and b as vectors in the plane.

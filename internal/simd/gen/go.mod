@@ -1,4 +1,4 @@
-module github.com/linefit/linefit/fit/lsq/internal/dots/gen
+module github.com/linefit/linefit/internal/simd/gen
 
 go 1.26.0
 

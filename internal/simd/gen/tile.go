@@ -1,5 +1,3 @@
-// Gen writes the assembly of package dots. It is a module of its own, so that users of linefit do
-// not depend on avo. Run it with "go generate" in the folder above.
 package main
 
 import (
@@ -11,11 +9,8 @@ import (
 // Twelve sums, three right operands and one left fill the sixteen vector registers.
 const lefts, rights = 4, 3
 
-func main() {
-	build.TEXT("tileAVX2", build.NOSPLIT, "func(out *[3][4]float64, left *[4]*float64, right *[3]*float64, n int, mask *[4]int64)")
-	build.Pragma("noescape")
-	build.Doc("tileAVX2 sets out[j][i] to the dot product of left[i] and right[j], which have n elements.",
-		"Mask has its first n%4 elements negative.")
+func tile() {
+	declare("tileAVX2", "func(out *Tile, left *[4]*float64, right *[3]*float64, n int, mask *[4]int64)")
 	left, right := pointers("left", lefts), pointers("right", rights)
 	var sums [rights][lefts]reg.VecVirtual
 	for j := range sums {
@@ -67,9 +62,7 @@ func main() {
 	for j, s := range sums {
 		build.VMOVUPD(totals(s), operand.Mem{Base: out, Disp: 8 * lefts * j})
 	}
-	build.VZEROUPPER()
-	build.RET()
-	build.Generate()
+	finish()
 }
 
 // pointers loads the array of n pointers that the named argument points to.
