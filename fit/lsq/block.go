@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/linefit/linefit/internal/simd"
 )
 
 // A Block is where Problem.Eval leaves one group of residuals and their derivatives.
@@ -13,22 +15,25 @@ type Block struct {
 	Jacobian bool // whether derivatives are wanted
 
 	residuals []float64
-	columns   [][]float64
-	used      []int       // the columns that Eval asked for
-	vectors   [][]float64 // scratch for addProducts
+	used      []int       // the elements of x whose columns Eval has asked for
+	columns   [][]float64 // for each of those; beyond its length, buffers from earlier parts
+	place     []int       // for each element of x, 1 + its place in used, or zero
+	take      func(*Block)
+
+	vectors [][]float64 // scratch for addProducts
+	tile    simd.Tile
 }
 
 // blocks keeps the buffers from one solve to the next: a fit is many small ones.
 var blocks sync.Pool
 
-func getBlock(worker, columns int) *Block {
+func getBlock(worker, n int) *Block {
 	b, ok := blocks.Get().(*Block)
 	if !ok {
 		b = new(Block)
 	}
-	for b.Worker = worker; len(b.columns) < columns; {
-		b.columns = append(b.columns, nil)
-	}
+	b.Worker, b.place = worker, append(b.place[:0], make([]int, n)...)
+	b.residuals, b.used, b.columns = b.residuals[:0], b.used[:0], b.columns[:0]
 	return b
 }
 
@@ -44,11 +49,25 @@ func (b *Block) Residuals(m int) []float64 {
 // Column returns the place for the residuals' derivatives by x[j], after Residuals has been called.
 // Eval must set them all. A column that is not asked for is zero.
 func (b *Block) Column(j int) []float64 {
-	if !slices.Contains(b.used, j) {
-		b.used = append(b.used, j)
+	if b.place[j] == 0 {
+		b.used, b.columns = append(b.used, j), slices.Grow(b.columns, 1)[:len(b.used)+1]
+		b.place[j] = len(b.used)
 	}
-	b.columns[j] = resize(b.columns[j], len(b.residuals))
-	return b.columns[j]
+	column := &b.columns[b.place[j]-1]
+	*column = resize(*column, len(b.residuals))
+	return *column
+}
+
+// Flush hands over the residuals and columns so far, after which Eval may begin a further part of the block.
+// That saves work where the parts share a calculation, but depend on different elements of x.
+func (b *Block) Flush() {
+	if len(b.residuals) > 0 {
+		b.take(b)
+	}
+	for _, j := range b.used {
+		b.place[j] = 0
+	}
+	b.residuals, b.used, b.columns = b.residuals[:0], b.used[:0], b.columns[:0]
 }
 
 func resize(v []float64, n int) []float64 {

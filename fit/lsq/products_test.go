@@ -13,7 +13,7 @@ func randomBlock(rows, columns int) *Block {
 			v[i] = float64(random.IntN(201) - 100) // whole numbers, so that sums are exact
 		}
 	}
-	b := &Block{columns: make([][]float64, columns)}
+	b := getBlock(0, columns)
 	fill(b.Residuals(rows))
 	for _, j := range random.Perm(columns) {
 		fill(b.Column(j))
@@ -25,21 +25,25 @@ func TestProducts(t *testing.T) {
 	for n := 1; n < 15; n++ {
 		b, p := randomBlock(n+5, n), newPoint(n)
 		unused := b.used[n-1]
-		b.used = b.used[:n-1]
+		columns := make([][]float64, n)
+		for j := range columns {
+			columns[j] = b.Column(j)
+		}
+		b.used, b.columns = b.used[:n-1], b.columns[:n-1]
 		p.addProducts(b)
 		dot := func(j int, v []float64) (sum float64) {
 			for i := range v {
-				sum += b.columns[j][i] * v[i]
+				sum += columns[j][i] * v[i]
 			}
 			return sum
 		}
-		clear(b.columns[unused])
+		clear(columns[unused])
 		for j := range n {
 			if want := dot(j, b.residuals); p.grad[j] != want {
 				t.Errorf("%d columns: J'r[%d] = %g, want %g", n, j, p.grad[j], want)
 			}
 			for k := j; k < n; k++ {
-				if want := dot(j, b.columns[k]); p.normal[j*n+k] != want {
+				if want := dot(j, columns[k]); p.normal[j*n+k] != want {
 					t.Errorf("%d columns: J'J[%d][%d] = %g, want %g", n, j, k, p.normal[j*n+k], want)
 				}
 			}

@@ -169,13 +169,9 @@ func (s *system) gather(lane int, x []float64, b *Block) {
 			sum.err = fmt.Errorf("lsq: the residual function panicked: %v", cause)
 		}
 	}()
+	b.take = sum.add
 	for b.Index = lane; b.Index < s.Blocks; b.Index += len(s.lanes) {
-		b.residuals, b.used = b.residuals[:0], b.used[:0]
 		s.Eval(x, b)
-		sum.cost += floats.Dot(b.residuals, b.residuals)
-		sum.count += len(b.residuals)
-		if b.Jacobian {
-			sum.addProducts(b)
-		}
+		b.Flush()
 	}
 }

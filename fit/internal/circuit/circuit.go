@@ -24,14 +24,14 @@ var (
 )
 
 // state returns a voltage and a current that the end allows.
-func (e End) state(ref float64) Vector {
+func (e End) state(ref float64) (volts, amps complex128) {
 	switch {
 	case e.Thru:
-		return Vector{complex(ref, 0), 1}
+		return complex(ref, 0), 1
 	case cmplx.IsInf(e.Load):
-		return Vector{1, 0}
+		return 1, 0
 	}
-	return Vector{e.Load, 1}
+	return e.Load, 1
 }
 
 // A Circuit is what one sweep measured.
@@ -91,11 +91,11 @@ func (c *Circuit) Sensitivities(freq []float64, by param.Set) (s Response, slope
 			if s[kind] == nil {
 				continue
 			}
-			copy(s[kind][from:], k.s[kind][:len(f)])
-			k.differentiate(plan, x, kind, func(j int, slope float64, change []complex128) {
-				for i, d := range change {
-					slopes[j][kind][from+i] += complex(slope, 0) * d
-				}
+			k.s[kind].Store(s[kind][from:])
+			k.differentiate(plan, x, kind, func(j int, slope float64, change *row) {
+				sum := slopes[j][kind][from:]
+				k.Row().Load(sum).AddScaled(slope, change).Store(sum)
+				k.Used--
 			})
 		}
 	}

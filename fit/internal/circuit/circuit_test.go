@@ -43,7 +43,7 @@ func example(t *testing.T, end End) (*Circuit, model.Cascade) {
 	second.Params[0] = line.Params[0]
 	c := &Circuit{Ref: [2]float64{50, 75}, End: end, Inverted: true, Phase: free(7), Gain: free(0.2), Stages: []Stage{
 		Lead{free(0.3e-9), free(45)}, SeriesL(free(4e-9)), Line{line}, ShuntC(free(2e-12)),
-		Dispersive(second, param.Set{free(0.2), free(-0.3)}, func(f float64) [SlowModes]float64 { return [SlowModes]float64{1, f / 1e9} }), SeriesR(free(3)),
+		Dispersive{second, param.Set{free(0.2), free(-0.3 / math.Sqrt(3))}, [2]float64{-1e9, 1e9}}, SeriesR(free(3)),
 	}}
 	return c, model.Cascade{cable(45, 1, 0, 0, 0, 0.3e-9*model.C0), model.SeriesL(4e-9), line, model.ShuntC(2e-12), dispersed{second}, model.SeriesR(3)}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"
 )
@@ -12,73 +12,111 @@ import (
 // Uneven is a line whose ln(impedance) departs from its mean by the sum of Modes[i] cos(Orders[i] pi x / length).
 // It serves for the derivatives at no departure, so the modes must be zero and the line's own parameters fixed.
 type Uneven struct {
-	Line
+	Line   Uniform
 	Orders []int
 	Modes  param.Set
 }
 
-// Params returns the line's parameters, and then the modes.
-func (u Uneven) Params() param.Set {
-	return slices.Concat(u.Of.Params, u.Modes)
+// A Uniform is a stage that is a uniform line: a [Line], or a [Dispersive] one.
+type Uniform interface {
+	Stage
+	uniform(b *block) uniform
 }
 
-// Derive is that of a [Stage]. With g = gamma length and Z0 the impedance, a small departure u(s), for s
-// from 0 to 1, adds to the chain matrix the integral of g u [sinh(g (1 - 2s)), Z0 cosh(g (1 - 2s)); -cosh / Z0, -sinh].
-// For u = cos(k pi s), only sinh is left if k is odd, and only cosh if it is even.
-func (u Uneven) Derive(b *Block) {
-	z, y := b.Row(rowZ), b.Row(rowY)
-	for i, left := range b.Left {
-		right, m, gg := b.Right[i], &b.M[i], z[i]*y[i]
-		odd, even := m.A*(left[0]*right[0]-left[1]*right[1]), m.B*left[0]*right[1]-m.C*left[1]*right[0]
-		for at, change := range b.Change[len(u.Of.Params):] {
-			k := u.Orders[at]
-			kPi := float64(k) * math.Pi
-			// Without loss, top and bottom vanish together where the mode is half a wave long.
-			if change[i] = 4 * gg * phasor.Inverse(4*gg+complex(kPi*kPi, 1e-9)); k%2 == 1 {
-				change[i] *= odd
-			} else {
-				change[i] *= even
-			}
+// Params returns the line's parameters, and then the modes.
+func (u Uneven) Params() param.Set { return slices.Concat(u.Line.Params(), u.Modes) }
+
+// chain is that of the even line. With g = gamma length and Z0 the impedance, a small departure u(s), for s
+// from 0 to 1, adds to it the integral of g u [sinh(g (1 - 2s)), Z0 cosh(g (1 - 2s)); -cosh / Z0, -sinh].
+// For u = cos(k pi s), only sinh is left if k is odd, and only cosh if it is even, times 4 g^2 / (4 g^2 + (k pi)^2).
+func (u Uneven) chain(b *block) (matrix, deriver) {
+	line := u.Line.uniform(b)
+	m, _ := line.chain(b)
+	gg, gains := b.Row().Mul(line.z, line.y), make([]*row, len(u.Orders))
+	for at, k := range u.Orders {
+		// Without loss, top and bottom vanish together where the mode is half a wave long.
+		bottom := b.Row().Fill(complex(math.Pow(float64(k)*math.Pi, 2), 1e-9)/4).AddScaled(1, gg)
+		gains[at] = bottom.Mul(gg, bottom.Inverse(bottom))
+	}
+	return m, func(left, right vector, change []*row) {
+		odd := b.Row().MulAdd(left[0], right[0], -1, left[1], right[1])
+		even := b.Row().MulAdd(m.B, b.Row().Mul(left[0], right[1]), -1, m.C, b.Row().Mul(left[1], right[0]))
+		byParity := [2]*row{even, odd.Mul(m.A, odd)}
+		for at, change := range change[len(change)-len(u.Modes):] {
+			change.Mul(gains[at], byParity[u.Orders[at]%2])
 		}
 	}
+}
+
+// Dispersive is a line whose phase departs from its model's by e radians for each neper that it loses,
+// with e the sum of Amplitudes[k] times [Legendre] polynomial k over the Band (Hz).
+type Dispersive struct {
+	Of         *model.Line
+	Amplitudes param.Set // up to SlowModes
+	Band       [2]float64
+}
+
+// Params returns the line's parameters, and then the amplitudes.
+func (d Dispersive) Params() param.Set { return slices.Concat(d.Of.Params, d.Amplitudes) }
+
+func (d Dispersive) chain(b *block) (matrix, deriver) { return d.uniform(b).chain(b) }
+
+// uniform keeps the model's impedance and loss, so it multiplies both Z and Y by 1 + j e Re(g) / g.
+func (d Dispersive) uniform(b *block) uniform {
+	own, u := len(d.Of.Params), b.lineAt(d.Of, 0)
+	shapes, e := b.legendre(d.Band), b.Row().Fill(0)
+	for k := range d.Amplitudes {
+		e.AddScaled(b.values[own+k], shapes[k])
+	}
+	g := b.Row().Mul(u.z, u.y)
+	over := b.Row().Combine(1, g.Sqrt(g), 1e-100, simd.One)
+	jOver := b.Row().Scale(1i, over.Inverse(over))
+	byE := g.Map(1, g, jOver, simd.Zero)
+	factor, change := b.Row().Mul(e, byE).AddScaled(1, simd.One), b.Row()
+
+	// A change dg changes the factor by e (j Re(dg) - byE dg) / g.
+	ofOne, ofJ := b.Row().Mul(e, jOver), b.Row().Mul(byE, over)
+	ofOne.AddScaled(-1, ofJ.Mul(e, ofJ))
+	ofJ.Scale(-1i, ofJ)
+	for k, dz := range u.dz {
+		if dy := u.dy[k]; dz != nil {
+			twiceDG := change.MulAdd(u.y, dz, 1, u.z, dy).Mul(change, over)
+			change.Map(0.5, twiceDG, ofOne, ofJ)
+			dz.MulAdd(factor, dz, 1, change, u.z)
+			dy.MulAdd(factor, dy, 1, change, u.y)
+		}
+	}
+	for k := range d.Amplitudes {
+		if u.dz, u.dy = append(u.dz, nil), append(u.dy, nil); b.varies[own+k] {
+			change.Mul(byE, shapes[k])
+			u.dz[own+k], u.dy[own+k] = b.Row().Mul(change, u.z), shapes[k].Mul(change, u.y)
+		}
+	}
+	u.z.Mul(factor, u.z)
+	u.y.Mul(factor, u.y)
+	return u
 }
 
 // SlowModes is the number of shapes that make up a slow change with frequency.
 const SlowModes = 5
 
-// Dispersive returns a line whose phase departs from its model's by e radians for each neper that it loses,
-// with e the sum of amplitudes[k] shapes(f)[k]. Its impedance and its loss are the model's, so Z and Y are
-// both multiplied by 1 + j e Re(g) / g. It shares the parameters.
-func Dispersive(line *model.Line, amplitudes param.Set, shapes func(f float64) [SlowModes]float64) Line {
-	own := len(line.Params)
-	m := &model.Model{Derivatives: func(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
-		line.Model.Differentiate(p[:own], f, z, y, dz[:own], dy[:own])
-		for i := range f {
-			g, shape := phasor.Sqrt(z[i]*y[i]), shapes(f[i])
-			if imag(g) < 0 { // without loss, the sign of a zero has decided
-				g = -g
-			}
-			var e float64
-			for k, amplitude := range p[own:] {
-				e += amplitude * shape[k]
-			}
-			over := phasor.Inverse(g + 1e-100)
-			byE := complex(0, real(g)) * over
-			factor := 1 + phasor.Scale(byE, e)
-			for k := range dz {
-				switch {
-				case dz[k] == nil:
-				case k < own:
-					dg := phasor.Scale((y[i]*dz[k][i]+z[i]*dy[k][i])*over, 0.5)
-					change := phasor.Scale((complex(0, real(dg))-byE*dg)*over, e)
-					dz[k][i], dy[k][i] = factor*dz[k][i]+change*z[i], factor*dy[k][i]+change*y[i]
-				default:
-					change := phasor.Scale(byE, shape[k-own])
-					dz[k][i], dy[k][i] = change*z[i], change*y[i]
-				}
-			}
-			z[i], y[i] = factor*z[i], factor*y[i]
+// Legendre returns those shapes: the first Legendre polynomials at x, scaled to an rms of 1 between -1 and 1.
+func Legendre(x float64) [SlowModes]float64 {
+	const root3, root5, root7 = 1.7320508075688772, 2.23606797749979, 2.6457513110645907
+	xx := x * x
+	return [SlowModes]float64{1, root3 * x, root5 * (1.5*xx - 0.5), root7 * x * (2.5*xx - 1.5), 3 * (xx*(4.375*xx-3.75) + 0.375)}
+}
+
+// legendre returns them as rows, with x running from -1 to 1 over a band (Hz).
+func (b *block) legendre(band [2]float64) (shapes [SlowModes]*row) {
+	for k := range shapes {
+		shapes[k] = b.Row().Fill(0)
+	}
+	middle, perHertz := (band[0]+band[1])/2, 2/(band[1]-band[0])
+	for i, f := range b.freq {
+		for k, p := range Legendre((f - middle) * perHertz) {
+			shapes[k][i] = p
 		}
-	}}
-	return Line{&model.Line{Model: m, Params: slices.Concat(line.Params, amplitudes)}}
+	}
+	return shapes
 }

@@ -3,15 +3,13 @@ package circuit
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/linefit/linefit/fit/internal/sweep"
-	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
 	"github.com/linefit/linefit/internal/units"
-	"github.com/linefit/linefit/model"
 )
-
-type row = [BlockSize]complex128
 
 // kernels keeps scratch space from one fit to the next.
 var kernels sync.Pool
@@ -20,7 +18,7 @@ func getKernel() *kernel {
 	if k, ok := kernels.Get().(*kernel); ok {
 		return k
 	}
-	return new(kernel)
+	return &kernel{block: block{Scratch: new(simd.Scratch), zy: new(zySpace)}}
 }
 
 // A kernel evaluates a circuit on one block of frequencies.
@@ -29,144 +27,127 @@ func getKernel() *kernel {
 // has the divisor a M b. The kernel carries a forward and b backward through the stages; the
 // derivative of any S by one stage's matrix is then that matrix's derivative between two vectors.
 type kernel struct {
-	stages      []*stageSpace
-	cuts        []*cut // before each stage, and after the last
-	points      int
-	s           [sweep.Kinds]row
-	over        row // 1 / (a M b)
-	left, right [BlockSize]Vector
-	change      row
-	changes     []*row // for the parameters of one stage
+	block
+	stages []evaluated
+	cuts   []cut // before each stage, and after the last
+	s      [sweep.Kinds]*row
+	over   *row // 1 / (a M b)
 
-	rows rowWriter
+	change  []*row // by the parameters of one stage
+	shapes  []*row // of the terms of one observation
+	columns []*row // of the Jacobian, that the observation at hand has written to
 }
 
-type stageSpace struct {
-	Block
-	m      [BlockSize]model.Chain
-	varies bool // derivatives are wanted by some parameter
+// An evaluated is one stage on the block.
+type evaluated struct {
+	matrix
+	derive deriver // nil if no derivative is wanted
 }
 
 // A cut holds the two vectors between stages, each with the product of the divisors E that it has passed.
 type cut struct {
-	a, b           [BlockSize]Vector
-	aScale, bScale row
+	a, b           vector
+	aScale, bScale *row
 }
 
-// respond fills k.s, and with derivatives all that differentiate needs.
+// respond sets k.s, and with derivatives all that differentiate needs.
 func (k *kernel) respond(p *plan, x, f []float64, derivatives bool) {
-	n, last := len(f), len(p.Stages)
-	for len(k.cuts) <= last {
-		k.stages, k.cuts = append(k.stages, new(stageSpace)), append(k.cuts, new(cut))
-	}
-	k.points = n
+	k.setFrequencies(f)
+	k.stages = k.stages[:0]
 	for i, stage := range p.Stages {
-		k.prepare(k.stages[i], p.bindings[i], x, f, derivatives)
-		stage.Chain(&k.stages[i].Block)
+		k.values, k.varies = p.bindings[i].Values(k.values[:0], x), k.varies[:0]
+		for _, slot := range p.bindings[i] {
+			k.varies = append(k.varies, derivatives && slot.index >= 0)
+		}
+		m, derive := stage.chain(&k.block)
+		if !slices.Contains(k.varies, true) {
+			derive = nil
+		}
+		k.stages = append(k.stages, evaluated{m, derive})
 	}
 
-	ref1, ref2 := p.Ref[0], p.Ref[1]
-	near, far, end := k.cuts[0], k.cuts[last], p.End.state(ref2)
-	for i := range n {
-		near.a[i], near.aScale[i], far.b[i], far.bScale[i] = Vector{1, complex(ref1, 0)}, 1, end, 1
+	ref1, ref2, last := p.Ref[0], p.Ref[1], len(k.stages)
+	k.cuts = slices.Grow(k.cuts[:0], last+1)[:last+1]
+	near, far := &k.cuts[0], &k.cuts[last]
+	volts, amps := p.End.state(ref2)
+	near.a, near.aScale = vector{simd.One, k.Row().Fill(complex(ref1, 0))}, simd.One
+	far.b, far.bScale = vector{k.Row().Fill(volts), k.Row().Fill(amps)}, simd.One
+	for at, m := range slices.Backward(k.stages) {
+		in, out := &k.cuts[at], &k.cuts[at+1]
+		in.b, in.bScale = m.times(k.Scratch, out.b), product(k.Scratch, out.bScale, m.E)
 	}
-	for at := last - 1; at >= 0; at-- {
-		in, out := k.cuts[at], k.cuts[at+1]
-		for i := range n {
-			m, b := &k.stages[at].m[i], &out.b[i]
-			in.b[i], in.bScale[i] = Vector{m.A*b[0] + m.B*b[1], m.C*b[0] + m.D*b[1]}, out.bScale[i]*m.E
+	for at, m := range k.stages {
+		in, out := &k.cuts[at], &k.cuts[at+1]
+		if out.aScale = product(k.Scratch, in.aScale, m.E); p.End.Thru {
+			out.a = m.transposed().times(k.Scratch, in.a)
 		}
+	}
+
+	k.over = k.Row().Combine(1, near.b[0], ref1, near.b[1])
+	k.over.Inverse(k.over)
+	input := k.Row().Combine(1, near.b[0], -ref1, near.b[1])
+	if k.s[sweep.Input] = input.Mul(input, k.over); !p.End.Thru {
+		return
 	}
 	tracking := cmplx.Rect(2*math.Sqrt(ref1*ref2)*math.Exp(p.gain.at(x)/units.DBPerNeper), p.phase.at(x)*math.Pi/180)
 	if p.Inverted {
 		tracking = -tracking
 	}
-	for i := range n {
-		volts, drop := near.b[i][0], phasor.Scale(near.b[i][1], ref1)
-		k.over[i] = phasor.Inverse(volts + drop)
-		k.s[sweep.Input][i] = (volts - drop) * k.over[i]
-		k.s[sweep.Through][i] = tracking * near.bScale[i] * k.over[i]
-	}
-	for at := range last {
-		in, out := k.cuts[at], k.cuts[at+1]
-		for i := range n {
-			m, a := &k.stages[at].m[i], &in.a[i]
-			if out.aScale[i] = in.aScale[i] * m.E; p.End.Thru {
-				out.a[i] = Vector{a[0]*m.A + a[1]*m.C, a[0]*m.B + a[1]*m.D}
-			}
-		}
-	}
-	for i := range n {
-		k.s[sweep.Output][i] = (far.a[i][1] - phasor.Scale(far.a[i][0], ref2)) * k.over[i]
-	}
-}
-
-// prepare gives a stage its frequencies, its values, and room for the derivatives that are wanted.
-func (k *kernel) prepare(s *stageSpace, binding Binding, x, f []float64, derivatives bool) {
-	s.Freq, s.M, s.Values, s.Change, s.varies = f, s.m[:len(f)], binding.Values(s.Values[:0], x), s.Change[:0], false
-	for j := range binding {
-		if len(k.changes) <= j {
-			k.changes = append(k.changes, new(row))
-		}
-		if s.Change = append(s.Change, nil); derivatives && binding[j].index >= 0 {
-			s.Change[j], s.varies = k.changes[j][:len(f)], true
-		}
-	}
+	through, output := k.Row().Scale(tracking, near.bScale), k.Row().Combine(1, far.a[1], -ref2, far.a[0])
+	k.s[sweep.Through], k.s[sweep.Output] = through.Mul(through, k.over), output.Mul(output, k.over)
 }
 
 // differentiate gives use the derivatives of one kind of S: that by x[j] is the sum of slope times
 // change over the calls for j.
-func (k *kernel) differentiate(p *plan, x []float64, kind sweep.Kind, use func(j int, slope float64, change []complex128)) {
-	for at, stage := range p.Stages {
-		s := k.stages[at]
-		if !s.varies {
+func (k *kernel) differentiate(p *plan, x []float64, kind sweep.Kind, use func(j int, slope float64, change *row)) {
+	kept := k.Used
+	for at, stage := range k.stages {
+		if stage.derive == nil {
 			continue
 		}
-		s.Left, s.Right = k.vectors(p, kind, at)
-		stage.Derive(&s.Block)
-		for j, change := range s.Change {
+		k.change = k.change[:0]
+		for j, slot := range p.bindings[at] {
+			if k.change = append(k.change, nil); slot.index >= 0 {
+				k.change[j] = k.Row()
+			}
+		}
+		left, right := k.vectors(p, kind, at)
+		stage.derive(left, right, k.change)
+		for j, change := range k.change {
 			if slot := &p.bindings[at][j]; change != nil {
 				use(slot.index, slot.slope(x), change)
 			}
 		}
+		k.Used = kept
 	}
 	// These two multiply the transmission by exp(unit x).
 	tracking := func(j int, unit complex128) {
 		if j >= 0 && kind == sweep.Through {
-			for i := range k.points {
-				k.change[i] = k.s[sweep.Through][i] * unit
-			}
-			use(j, 1, k.change[:k.points])
+			use(j, 1, k.Row().Scale(unit, k.s[sweep.Through]))
 		}
 	}
 	tracking(p.phase.index, complex(0, math.Pi/180))
 	tracking(p.gain.index, 1/units.DBPerNeper)
+	k.Used = kept
 }
 
 // vectors returns those between which a change in a stage's matrix is the change in one kind of S.
 // Reciprocity gives the outer vector of a reflection from the inner one.
-func (k *kernel) vectors(p *plan, kind sweep.Kind, stage int) (left, right []Vector) {
-	in, out := k.cuts[stage], k.cuts[stage+1]
-	left, right = k.left[:k.points], out.b[:k.points]
+func (k *kernel) vectors(p *plan, kind sweep.Kind, stage int) (left, right vector) {
+	in, out, common := &k.cuts[stage], &k.cuts[stage+1], k.Row()
+	times := func(a, b *row) vector { return vector{k.Row().Mul(common, a), k.Row().Mul(common, b)} }
 	switch kind {
 	case sweep.Input:
-		for i := range left {
-			over := k.over[i] * in.aScale[i]
-			common := phasor.Scale(over*over, 2*p.Ref[0])
-			left[i] = Vector{common * in.b[i][1], -common * in.b[i][0]}
-		}
+		over := product(k.Scratch, k.over, in.aScale)
+		common.Mul(over, over).Scale(complex(2*p.Ref[0], 0), common)
+		left = times(in.b[1], in.b[0])
+		left[1].Scale(-1, left[1])
+		return left, out.b
 	case sweep.Through:
-		for i := range left {
-			common := -k.over[i] * k.s[sweep.Through][i]
-			left[i] = Vector{common * in.a[i][0], common * in.a[i][1]}
-		}
-	default:
-		right = k.right[:k.points]
-		for i := range left {
-			over := k.over[i] * out.bScale[i]
-			common := phasor.Scale(over*over, 2*p.Ref[1])
-			left[i], right[i] = Vector{common * in.a[i][0], common * in.a[i][1]}, Vector{-out.a[i][1], out.a[i][0]}
-		}
+		common.Mul(k.over, k.s[sweep.Through]).Scale(-1, common)
+		return times(in.a[0], in.a[1]), out.b
 	}
-	return left, right
+	over := product(k.Scratch, k.over, out.bScale)
+	common.Mul(over, over).Scale(complex(2*p.Ref[1], 0), common)
+	return times(in.a[0], in.a[1]), vector{k.Row().Scale(-1, out.a[1]), out.a[0]}
 }

@@ -1,7 +1,7 @@
 package circuit
 
 import (
-	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
 	"github.com/linefit/linefit/model"
 	"github.com/linefit/linefit/param"
 )
@@ -12,27 +12,45 @@ type Opaque struct{ Of *model.Line }
 // Params returns the stage's parameters.
 func (o Opaque) Params() param.Set { return o.Of.Params }
 
-// Chain is that of a [Stage].
-func (o Opaque) Chain(b *Block) { o.Of.Model.Chain(b.Values, b.Freq, b.M) }
-
-// Derive is that of a [Stage], by differences.
-func (o Opaque) Derive(b *Block) {
-	var moved [BlockSize]model.Chain
-	for k, change := range b.Change {
-		if change == nil {
+// chain finds the derivatives by differences.
+func (o Opaque) chain(b *block) (matrix, deriver) {
+	chains := make([]model.Chain, len(b.freq))
+	at := func() matrix {
+		o.Of.Model.Chain(b.values, b.freq, chains)
+		m := matrix{b.Row(), b.Row(), b.Row(), b.Row(), b.Row()}
+		for i := range BlockSize {
+			c := &chains[min(i, len(chains)-1)]
+			m.A.Set(i, c.A)
+			m.B.Set(i, c.B)
+			m.C.Set(i, c.C)
+			m.D.Set(i, c.D)
+			m.E.Set(i, c.E)
+		}
+		return m
+	}
+	m, slopes := at(), make([]matrix, len(b.values))
+	for k, p := range o.Of.Params {
+		if !b.varies[k] {
 			continue
 		}
-		p, value := o.Of.Params[k], b.Values[k]
+		value := b.values[k]
 		step := Step(p, p.Coordinate(value))
-		b.Values[k] = p.FromCoordinate(p.Coordinate(value) + step)
-		o.Of.Model.Chain(b.Values, b.Freq, moved[:len(b.Freq)])
-		b.Values[k] = value
-		for i := range change {
-			between := func(m *model.Chain) complex128 {
-				left, right := b.Left[i], b.Right[i]
-				return left[0]*(m.A*right[0]+m.B*right[1]) + left[1]*(m.C*right[0]+m.D*right[1])
+		b.values[k] = p.FromCoordinate(p.Coordinate(value) + step)
+		moved := at()
+		b.values[k] = value
+		rescale := moved.E // to the divisor of m; Go's division copes with one that has all but underflowed
+		for i := range BlockSize {
+			rescale.Set(i, m.E.At(i)/moved.E.At(i))
+		}
+		slope := func(from, to *row) *row { return to.Mul(to, rescale).AddScaled(-1, from).Scale(complex(1/step, 0), to) }
+		slopes[k] = matrix{slope(m.A, moved.A), slope(m.B, moved.B), slope(m.C, moved.C), slope(m.D, moved.D), simd.One}
+	}
+	return m, func(left, right vector, change []*row) {
+		for k, change := range change {
+			if change != nil {
+				moved := slopes[k].times(b.Scratch, right)
+				change.MulAdd(left[0], moved[0], 1, left[1], moved[1])
 			}
-			change[i] = phasor.Scale(between(&moved[i])*(b.M[i].E/moved[i].E)-between(&b.M[i]), 1/step)
 		}
 	}
 }

@@ -26,42 +26,6 @@ type Observation struct {
 	Terms []Term // added to the circuit's response
 }
 
-// A Term is a small error of known shape and unknown real amplitude. At point i it adds
-// amplitude Factor Carrier[i] Mode[i] to a trace; a nil Carrier or Mode stands for ones.
-type Term struct {
-	Amplitude int // its place among the problem's amplitudes
-	Factor    complex128
-	Carrier   []complex128
-	Mode      []float64
-}
-
-// shape fills dst with the term at an amplitude of one, from the given point on.
-func (t *Term) shape(dst []complex128, from int) {
-	for i := range dst {
-		if dst[i] = t.Factor; t.Carrier != nil {
-			dst[i] *= t.Carrier[from+i]
-		}
-		if t.Mode != nil {
-			dst[i] = complex(real(dst[i])*t.Mode[from+i], imag(dst[i])*t.Mode[from+i])
-		}
-	}
-}
-
-// AddTerms adds the terms, at the given amplitudes, to a trace s that begins at point from.
-func AddTerms(s []complex128, from int, terms []Term, amplitudes []float64) {
-	var shape row
-	for ; len(s) > 0; s, from = s[min(len(s), BlockSize):], from+BlockSize {
-		part := shape[:min(len(s), BlockSize)]
-		for _, t := range terms {
-			t.Factor *= complex(amplitudes[t.Amplitude], 0)
-			t.shape(part, from)
-			for i, v := range part {
-				s[i] += v
-			}
-		}
-	}
-}
-
 // A Problem is observations that are fitted together. The solver's vector is the coordinates of
 // Free, and then Amplitudes.
 type Problem struct {
@@ -118,12 +82,11 @@ func (p *Problem) squares(spans []span, scratch *[lsq.MaxWorkers]*kernel) lsq.Pr
 	}}
 }
 
-// divide cuts the observations into blocks, and counts the points times the stages. The traces of one
-// circuit share a block, unless they have terms: each trace has few of those, and the block would have all.
+// divide cuts the observations into blocks, and counts the points times the stages. The traces of one circuit share a block.
 func (p *Problem) divide() (spans []span, work int) {
 	for rest := p.Observations; len(rest) > 0; {
 		first := rest[0]
-		count := 1 + slices.IndexFunc(rest[1:], func(o Observation) bool { return o.Circuit != first.Circuit || len(o.Terms) > 0 })
+		count := 1 + slices.IndexFunc(rest[1:], func(o Observation) bool { return o.Circuit != first.Circuit })
 		if count == 0 {
 			count = len(rest)
 		}

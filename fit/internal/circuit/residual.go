@@ -1,99 +1,82 @@
 package circuit
 
 import (
+	"math"
+
 	"github.com/linefit/linefit/fit/lsq"
 	"github.com/linefit/linefit/internal/phasor"
 )
 
-// rowsPerPoint is how many residuals each frequency has.
-func (o *Observation) rowsPerPoint() (n int) {
-	if o.Complex != nil {
-		n += 2
-	}
-	if o.Magnitude != nil {
-		n++
-	}
-	return n
-}
-
 // fill computes the residuals of a span, and their derivatives if they are wanted. The amplitudes
-// begin at x[firstAmplitude].
+// begin at x[firstAmplitude]. Each observation is a part of its own, since it has few of all the terms.
 func (k *kernel) fill(at span, x []float64, firstAmplitude int, b *lsq.Block) {
-	n, total := at.to-at.from, 0
 	k.respond(at.plan, x, at.observations[0].Freq[at.from:at.to], b.Jacobian)
+	var rest float64
 	for i := range at.observations {
-		total += n * at.observations[i].rowsPerPoint()
-	}
-	w := &k.rows
-	w.begin(b, len(x))
-	r := b.Residuals(total)
-	for i := range at.observations {
-		o := &at.observations[i]
-		s := k.change[:n]
-		copy(s, k.s[o.Kind][:n])
-		AddTerms(s, at.from, o.Terms, x[firstAmplitude:])
-		w.compare(o, at.from, s, r[w.offset:])
-		if b.Jacobian {
-			k.differentiate(at.plan, x, o.Kind, w.addColumn)
-			for t := range o.Terms {
-				o.Terms[t].shape(s, at.from)
-				w.addColumn(firstAmplitude+o.Terms[t].Amplitude, 1, s)
+		o, kept := &at.observations[i], k.Used
+		s := k.Row().Scale(1, k.s[o.Kind])
+		shapes := k.addTerms(s, at.from, at.to, o.Terms, x[firstAmplitude:])
+		w := weights{k.Row(), k.Row()}
+		if rest += w.compare(o, at.from, at.to, s, (*row)(b.Residuals(len(s)))); b.Jacobian {
+			k.columns = append(k.columns[:0], make([]*row, len(x))...)
+			addColumn := func(j int, slope float64, change *row) {
+				if k.columns[j] == nil {
+					k.columns[j] = (*row)(b.Column(j)).Map(slope, change, w.ofOne, w.ofJ)
+				} else {
+					k.columns[j].AddScaled(slope, s.Map(1, change, w.ofOne, w.ofJ))
+				}
+			}
+			k.differentiate(at.plan, x, o.Kind, addColumn)
+			for t, shape := range shapes {
+				addColumn(firstAmplitude+o.Terms[t].Amplitude, 1, shape)
 			}
 		}
-		w.offset += n * o.rowsPerPoint()
+		b.Flush()
+		k.Used = kept
 	}
+	b.Residuals(1)[0] = math.Sqrt(rest)
 }
 
-// A rowWriter turns complex values into a block's weighted real rows, one observation after another.
-// The rows of an observation are the real and imaginary parts by turns, and then the magnitudes.
-type rowWriter struct {
-	block  *lsq.Block
-	begun  [][]float64 // the columns that this block has written to
-	offset int         // of the observation at hand
+// weights take a change in the model's values to that in the residuals, as in [simd.Row.Map].
+type weights struct{ ofOne, ofJ *row }
 
-	weight   []float64    // of its complex rows
-	radial   []complex128 // the direction of the model's value, times the weight of its magnitude
-	radially row
-}
-
-func (w *rowWriter) begin(b *lsq.Block, columns int) {
-	w.block, w.offset, w.begun = b, 0, append(w.begun[:0], make([][]float64, columns)...)
-}
-
-// compare sets r to the weighted residuals of the model's values s, and readies addColumn.
-func (w *rowWriter) compare(o *Observation, from int, s []complex128, r []float64) {
-	data := o.Data[from : from+len(s)]
-	w.weight, w.radial = nil, nil
-	if o.Complex != nil {
-		w.weight = o.Complex[from : from+len(s)]
-		for i, weight := range w.weight {
-			r[2*i], r[2*i+1] = weight*real(s[i]-data[i]), weight*imag(s[i]-data[i])
+// compare sets w, and the residuals r of the model's values s at some points. Beyond those, all are zero.
+//
+// With u the direction of s, C and M the observation's two weights, and m the data, the cost of a point is
+//
+//	C^2 |s - m|^2 + M^2 (|s| - |m|)^2
+//
+// That is three residuals, but s can move in only two directions. So the two that lie along u are merged into one,
+// of weight sqrt(C^2 + M^2), which leaves J'J and J'r as they were. The part of the cost that it lacks is returned.
+func (w weights) compare(o *Observation, from, to int, s, r *row) (rest float64) {
+	w.ofOne.Fill(0)
+	w.ofJ.Fill(0)
+	r.Fill(0)
+	for i, m := range o.Data[from:to] {
+		off := s.At(i) - m
+		if o.Magnitude == nil {
+			c := o.Complex[from+i]
+			w.ofOne.Set(i, complex(c, 0))
+			w.ofJ.Set(i, complex(0, c))
+			r.Set(i, phasor.Scale(off, c))
+			continue
 		}
-		r = r[2*len(s):]
-	}
-	if o.Magnitude != nil {
-		w.radial = w.radially[:len(s)]
-		for i, weight := range o.Magnitude[from : from+len(s)] {
-			size := phasor.Abs(s[i]) + 1e-150
-			r[i], w.radial[i] = weight*(size-phasor.Abs(data[i])), phasor.Scale(s[i], weight/size)
+		size, weight := phasor.Abs(s.At(i))+1e-150, o.Magnitude[from+i]
+		u, inSize := phasor.Scale(s.At(i), 1/size), size-phasor.Abs(m)
+		if o.Complex == nil {
+			w.ofOne.Set(i, complex(weight*real(u), 0))
+			w.ofJ.Set(i, complex(weight*imag(u), 0))
+			r.Set(i, complex(weight*inSize, 0))
+			continue
 		}
+		c, along := o.Complex[from+i], phasor.Dot(u, off)
+		merged := math.Sqrt(c*c + weight*weight)
+		share := weight * weight / (merged*merged + 1e-300) // of the magnitude in the mean of the two
+		more := phasor.Scale(u, merged-c)
+		w.ofOne.Set(i, complex(c, 0)+phasor.Scale(more, real(u)))
+		w.ofJ.Set(i, complex(0, c)+phasor.Scale(more, imag(u)))
+		r.Set(i, phasor.Scale(off, c)+phasor.Scale(u, merged*(along+share*(inSize-along))-c*along))
+		rest += c * c * share * (inSize - along) * (inSize - along)
 	}
-}
-
-// addColumn adds slope times a change in the model's values to column j.
-func (w *rowWriter) addColumn(j int, slope float64, change []complex128) {
-	if w.begun[j] == nil {
-		w.begun[j] = w.block.Column(j)
-		clear(w.begun[j])
-	}
-	column := w.begun[j][w.offset:]
-	for i, weight := range w.weight {
-		pair := column[2*i : 2*i+2]
-		pair[0] += slope * weight * real(change[i])
-		pair[1] += slope * weight * imag(change[i])
-	}
-	column = column[2*len(w.weight):]
-	for i, direction := range w.radial {
-		column[i] += slope * phasor.Dot(direction, change[i])
-	}
+	return rest
 }

@@ -179,8 +179,9 @@ func (a *assembly) dispersion(d Data, phased bool) func(*model.Line) circuit.Sta
 		prior := belief{spread: dispersion * math.Pow(1-lo/hi, float64(k)) / float64(k+1)}
 		amplitudes = append(amplitudes, a.add(Term{home: &a.dispersed[k], prior: prior, group: lineDispersion}, true))
 	}
-	shapes := func(f float64) [slowModes]float64 { return legendre((2*f - lo - hi) / (hi - lo)) }
-	return func(line *model.Line) circuit.Stage { return circuit.Dispersive(line, amplitudes, shapes) }
+	return func(line *model.Line) circuit.Stage {
+		return circuit.Dispersive{Of: line, Amplitudes: amplitudes, Band: d.Band}
+	}
 }
 
 // offset returns the stage by which a sweep's end lies further out than that of the first sweep of the

@@ -87,7 +87,7 @@ func (f *Fitted) measure(even bool) {
 			m := misfit{model: responses[i][t.Kind], data: t.Data, scalar: s.Scalar, through: t.Kind == sweep.Through}
 			if terms := f.errors.terms[len(f.misfits)]; len(terms) > 0 {
 				m.model = slices.Clone(m.model)
-				circuit.AddTerms(m.model, 0, terms, inUse)
+				circuit.AddTerms(m.model, terms, inUse)
 			}
 			if even {
 				m.estimateEvenly()
@@ -126,7 +126,7 @@ func (f *Fitted) excessErrors(trace int) []complex128 {
 		amplitudes[j] *= rippleShare * math.Sqrt(1-1/(scale*scale))
 	}
 	rippled := slices.Clone(f.misfits[trace].model)
-	circuit.AddTerms(rippled, 0, f.errors.terms[trace], amplitudes)
+	circuit.AddTerms(rippled, f.errors.terms[trace], amplitudes)
 	return rippled
 }
 

@@ -84,17 +84,6 @@ func (d Data) directivity() float64 {
 	return leastDirectivity
 }
 
-// legendre returns the first Legendre polynomials at x, scaled to an rms of 1 between -1 and 1.
-func legendre(x float64) (p [slowModes]float64) {
-	now, before := 1.0, 0.0
-	for k := range p {
-		n := float64(k)
-		p[k] = math.Sqrt(2*n+1) * now
-		now, before = ((2*n+1)*x*now-n*before)/(n+1), now
-	}
-	return p
-}
-
 // modeShares returns the mean square of each Legendre mode in an echo of size 1, over the delays that it may have.
 func modeShares(span float64) (shares [slowModes]float64) {
 	var x, weights [32]float64
@@ -103,7 +92,7 @@ func modeShares(span float64) (shares [slowModes]float64) {
 		var modes [slowModes]complex128
 		for i := range x {
 			echo := phasor.Turn(min(span*delay, float64(len(x))/4) * x[i] / 2) // a faster one has next to no share
-			for k, p := range legendre(x[i]) {
+			for k, p := range circuit.Legendre(x[i]) {
 				modes[k] += phasor.Scale(echo, p*weights[i]/2)
 			}
 		}
@@ -176,7 +165,7 @@ func (e Explanation) WithErrors(d Data, i int, freq []float64, response circuit.
 	measured := response
 	for at, t := range s.Traces {
 		measured[t.Kind] = slices.Clone(response[t.Kind])
-		circuit.AddTerms(measured[t.Kind], 0, m.terms[at], m.inUse(e.amplitudes))
+		circuit.AddTerms(measured[t.Kind], m.terms[at], m.inUse(e.amplitudes))
 	}
 	return measured
 }
@@ -191,7 +180,7 @@ func (d Data) modesAt(freq []float64) modes {
 	}
 	for i, f := range freq {
 		f = min(max(f, lo), hi) // beyond the band, nothing is known of them
-		p := legendre((2*f - lo - hi) / (hi - lo))
+		p := circuit.Legendre((2*f - lo - hi) / (hi - lo))
 		for k := 1; k < slowModes; k++ {
 			m.slow[k].shape[i] = p[k]
 		}
@@ -222,7 +211,7 @@ func unevenSlopes(c circuit.Circuit, at int, orders []int, s *sweep.Sweep) []cir
 		modes[k] = &param.Param{}
 	}
 	c.Stages = slices.Clone(c.Stages)
-	c.Stages[at] = circuit.Uneven{Line: c.Stages[at].(circuit.Line), Orders: orders, Modes: modes}
+	c.Stages[at] = circuit.Uneven{Line: c.Stages[at].(circuit.Uniform), Orders: orders, Modes: modes}
 	_, slopes := c.Sensitivities(s.Freq, modes)
 	for k, slope := range slopes {
 		for _, trace := range slope {

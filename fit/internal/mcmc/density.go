@@ -18,40 +18,45 @@ import (
 // integral is a constant times the density at their best values, where the cost is r'r - |U'^-1 A'r|^2.
 type density struct {
 	Target
-	columns [][]column        // of A, for each block
+	columns [][]column        // of A, for each part of the residuals
 	root    blas64.Triangular // U
 }
 
-// A column is the derivatives of one block by one of the linear elements.
+// A column is the derivatives of one part by one of the linear elements.
 type column struct {
 	element int
 	slopes  []float64
 }
 
 func newDensity(t Target) (d *density, err error) {
-	d = &density{Target: t, columns: make([][]column, max(t.Problem.Blocks, 1))}
+	d = &density{Target: t}
 	if t.Linear == 0 {
 		return d, nil
 	}
 	first, normal := len(t.Peak)-t.Linear, mat.NewSymDense(t.Linear, nil)
 	t.Problem.Walk(t.Peak, 0, true, func(b *lsq.Block, _ []float64, elements []int) {
+		var own []column
 		for _, j := range elements {
 			if j < first {
 				continue
 			}
-			d.columns[b.Index] = append(d.columns[b.Index], column{j - first, slices.Clone(b.Column(j))})
-			for _, c := range d.columns[b.Index] {
+			own = append(own, column{j - first, slices.Clone(b.Column(j))})
+			for _, c := range own {
 				normal.SetSym(j-first, c.element, normal.At(j-first, c.element)+floats.Dot(c.slopes, b.Column(j)))
 			}
 		}
+		d.columns = append(d.columns, own)
 	})
 	d.root, err = factorize(normal)
 	return d, err
 }
 
-// addPull adds one block's part of A'v to pull.
-func (d *density) addPull(pull []float64, block int, v []float64) {
-	for _, c := range d.columns[block] {
+// addPull adds to pull what one part of the residuals gives to A'v.
+func (d *density) addPull(pull []float64, part int, v []float64) {
+	if d.Linear == 0 {
+		return
+	}
+	for _, c := range d.columns[part] {
 		pull[c.element] += floats.Dot(c.slopes, v)
 	}
 }
@@ -65,15 +70,17 @@ func (d *density) linearise(x []float64, worker int) (gradient []float64, precis
 	for j := range pulls {
 		pulls[j] = make([]float64, d.Linear)
 	}
+	part := -1
 	d.Problem.Walk(slices.Concat(x, d.Peak[n:]), worker, true, func(b *lsq.Block, r []float64, elements []int) {
-		d.addPull(pulls[n], b.Index, r)
+		part++
+		d.addPull(pulls[n], part, r)
 		for _, j := range elements {
 			if j >= n {
 				continue
 			}
 			slopes := b.Column(j)
 			gradient[j] += floats.Dot(slopes, r)
-			d.addPull(pulls[j], b.Index, slopes)
+			d.addPull(pulls[j], part, slopes)
 			for _, k := range elements {
 				if k <= j {
 					precision.SetSym(k, j, precision.At(k, j)+floats.Dot(slopes, b.Column(k)))
@@ -102,10 +109,11 @@ func (d *density) whiten(v []float64) []float64 {
 // log returns ln of the density at x, but for a constant. It is -Inf wherever it is not finite.
 func (d *density) log(x []float64, worker int) float64 {
 	var cost float64
-	pull := make([]float64, d.Linear)
-	d.Problem.Walk(slices.Concat(x, d.Peak[len(x):]), worker, false, func(b *lsq.Block, r []float64, _ []int) {
+	pull, part := make([]float64, d.Linear), 0
+	d.Problem.Walk(slices.Concat(x, d.Peak[len(x):]), worker, false, func(_ *lsq.Block, r []float64, _ []int) {
 		cost += floats.Dot(r, r)
-		d.addPull(pull, b.Index, r)
+		d.addPull(pull, part, r)
+		part++
 	})
 	d.whiten(pull)
 	log := -(cost - floats.Dot(pull, pull)) / (2 * d.Variance)
