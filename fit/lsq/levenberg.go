@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/linefit/linefit/fit/internal/cholesky"
 )
 
 // levenberg is Levenberg-Marquardt with bounds, as an optimize.Method. The damping is scaled by the
@@ -18,8 +20,8 @@ type levenberg struct {
 }
 
 func solveLevenberg(ctx context.Context, sys *system, start *point, s Settings) (*point, bool, error) {
-	n := len(start.x)
-	m := &levenberg{Settings: s, stepper: newStepper(sys.Lo, sys.Hi), best: start, trial: newPoint(n), damping: 1e-5, growth: 2}
+	m := &levenberg{Settings: s, stepper: newStepper(sys.Lo, sys.Hi), best: start, trial: sys.trial, damping: 1e-5, growth: 2}
+	defer cholesky.Put(m.factor)
 	// A start that is all but there is not worth Minimize's goroutines.
 	if promised := m.propose(m.trial.x, start, 1e-9); m.atOptimum(m.trial.x, promised) {
 		return start, true, nil

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -74,9 +75,9 @@ type Share struct {
 }
 
 func (p *point) share() Share {
-	s := Share{Cost: p.cost, Gradient: p.grad}
+	s := Share{Cost: p.cost, Gradient: slices.Clone(p.grad)}
 	if len(p.x) > 0 {
-		s.Normal = mat.NewSymDense(len(p.x), p.normal)
+		s.Normal = mat.NewSymDense(len(p.x), slices.Clone(p.normal))
 	}
 	return s
 }
@@ -95,7 +96,7 @@ func Solve(ctx context.Context, p Problem, x0 []float64, s Settings) (*Result, e
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	best := newPoint(len(x0))
+	best := sys.start
 	sys.clamp(best.x, x0)
 	sys.evaluate(best, true)
 	if sys.err != nil {
@@ -124,7 +125,7 @@ func Solve(ctx context.Context, p Problem, x0 []float64, s Settings) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{X: best.x, Cost: best.cost, Residuals: best.count, Evaluations: sys.evaluations, Converged: converged}
+	r := &Result{X: slices.Clone(best.x), Cost: best.cost, Residuals: best.count, Evaluations: sys.evaluations, Converged: converged}
 	r.Normal = best.share().Normal
 	for _, group := range best.groups {
 		r.Groups = append(r.Groups, group.share())

@@ -1,6 +1,8 @@
 package lsq
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/linefit/linefit/internal/simd"
@@ -20,9 +22,17 @@ func (p *point) addProducts(b *Block) {
 	b.vectors = append(append(b.vectors[:0], b.columns...), b.residuals)
 	for top := 0; top < len(used); top += simd.Rights {
 		rows := used[top:min(top+simd.Rights, len(used))]
+		highest := slices.Max(rows)
 		for first := top; first <= len(used); first += simd.Lefts {
 			tile.Fill(b.vectors[first:], b.vectors[top:], len(b.residuals))
 			columns := used[first:min(first+simd.Lefts, len(used))]
+			if k := consecutive(columns); k > highest { // as most are
+				for a, j := range rows {
+					sum, add := (*[simd.Lefts]float64)(p.normal[j*n+k:]), &tile[a]
+					sum[0], sum[1], sum[2], sum[3] = sum[0]+add[0], sum[1]+add[1], sum[2]+add[2], sum[3]+add[3]
+				}
+				continue
+			}
 			for a, j := range rows {
 				for i := max(top+a-first, 0); i < len(columns); i++ {
 					k := columns[i]
@@ -34,4 +44,12 @@ func (p *point) addProducts(b *Block) {
 			}
 		}
 	}
+}
+
+// consecutive returns the first of a whole tile's columns if they follow each other in x, and otherwise -1.
+func consecutive(c []int) int {
+	if len(c) == simd.Lefts && c[1] == c[0]+1 && c[2] == c[0]+2 && c[3] == c[0]+3 {
+		return c[0]
+	}
+	return -1
 }

@@ -3,6 +3,7 @@ package lsq
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -15,14 +16,18 @@ func randomBlock(rows, columns int) *Block {
 	}
 	b := getBlock(0, columns)
 	fill(b.Residuals(rows))
-	for _, j := range random.Perm(columns) {
+	order := random.Perm(columns)
+	if columns%2 == 0 { // in runs, as in a fit
+		slices.Sort(order[columns/4:])
+	}
+	for _, j := range order {
 		fill(b.Column(j))
 	}
 	return b
 }
 
 func TestProducts(t *testing.T) {
-	for n := 1; n < 15; n++ {
+	for n := 1; n < 40; n++ {
 		b, p := randomBlock(n+5, n), newPoint(n)
 		unused := b.used[n-1]
 		columns := make([][]float64, n)

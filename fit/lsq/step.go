@@ -5,7 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/linefit/linefit/fit/internal/cholesky"
 )
 
 // A stepper minimises the damped quadratic model within the bounds, by an active-set method.
@@ -14,22 +15,24 @@ type stepper struct {
 	lo, hi []float64
 	norm   []float64 // of each column of the Jacobian, slow to forget
 	step   []float64
-	held   []bool // on a bound
-	open   []int  // the others
-	matrix []float64
+	held   []bool    // on a bound
+	open   []int     // the others
+	slopes []float64 // half the undamped model's derivatives, after the step so far
 	target []float64
+	factor *cholesky.Factor
 }
 
 func newStepper(lo, hi []float64) stepper {
 	n := len(lo)
-	v := make([]float64, n*(n+3))
-	return stepper{lo: lo, hi: hi, norm: v[:n], step: v[n : 2*n], target: v[2*n : 3*n], matrix: v[3*n:], held: make([]bool, n), open: make([]int, 0, n)}
+	v := make([]float64, 4*n)
+	return stepper{lo: lo, hi: hi, norm: v[:n], step: v[n : 2*n], target: v[2*n : 3*n], slopes: v[3*n:], factor: cholesky.Get(), held: make([]bool, n), open: make([]int, 0, n)}
 }
 
 // propose sets x to the next point to try, and returns the fall in cost that the model promises there.
 func (s *stepper) propose(x []float64, at *point, damping float64) float64 {
 	n := len(x)
 	copy(x, at.x)
+	copy(s.slopes, at.grad)
 	for j := range n {
 		// A column that has shrunk must not invite a leap; one that was once huge must not freeze.
 		now := math.Sqrt(at.normal[j*n+j])
@@ -47,7 +50,7 @@ func (s *stepper) propose(x []float64, at *point, damping float64) float64 {
 	}
 	var promised float64
 	for j := range n {
-		promised -= s.step[j] * (at.grad[j] + s.slope(j, at))
+		promised -= s.step[j] * (at.grad[j] + s.slopes[j])
 	}
 	return promised
 }
@@ -55,15 +58,6 @@ func (s *stepper) propose(x []float64, at *point, damping float64) float64 {
 // pushedOut reports whether x[j] is on a bound and the slope leads beyond it.
 func (s *stepper) pushedOut(j int, x, slope float64) bool {
 	return x <= s.lo[j] && slope >= 0 || x >= s.hi[j] && slope <= 0
-}
-
-// slope is half the undamped model's derivative by x[j], after the step so far.
-func (s *stepper) slope(j int, at *point) float64 {
-	n, slope := len(s.step), at.grad[j]
-	for k, d := range s.step {
-		slope += at.normal[min(j, k)*n+max(j, k)] * d
-	}
-	return slope
 }
 
 // solveOpen leaves in target the further move, for the open variables, to the model's minimum.
@@ -78,23 +72,20 @@ func (s *stepper) solveOpen(at *point, damping float64) bool {
 	if m == 0 {
 		return true
 	}
+	matrix := s.factor.Matrix(m)
 	for a, j := range s.open {
-		for b := a; b < m; b++ {
-			s.matrix[a*m+b] = at.normal[j*n+s.open[b]] / s.norm[j] / s.norm[s.open[b]]
+		from, to := at.normal[j*n:][:n], matrix[a*m+a:][:m-a]
+		for b, k := range s.open[a:] {
+			to[b] = from[k]
 		}
-		s.matrix[a*m+a] += damping
-		s.target[a] = -s.slope(j, at)/s.norm[j] - damping*s.norm[j]*s.step[j]
+		restraint := damping * s.norm[j] * s.norm[j]
+		to[0] += restraint
+		s.target[a] = -s.slopes[j] - restraint*s.step[j]
 	}
-	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: m, Stride: m, Data: s.matrix})
-	if !ok {
+	if !s.factor.Factorize() {
 		return false
 	}
-	solution := blas64.Vector{N: m, Inc: 1, Data: s.target}
-	blas64.Trsv(blas.Trans, factor, solution)
-	blas64.Trsv(blas.NoTrans, factor, solution)
-	for a, j := range s.open {
-		s.target[a] /= s.norm[j]
-	}
+	s.factor.Solve(s.target)
 	return true
 }
 
@@ -116,6 +107,10 @@ func (s *stepper) advance(x []float64, at *point) bool {
 		}
 		s.step[j] = x[j] - at.x[j]
 	}
+	n := len(x)
+	vector := func(v []float64) blas64.Vector { return blas64.Vector{N: n, Inc: 1, Data: v} }
+	copy(s.slopes, at.grad)
+	blas64.Symv(1, blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: at.normal}, vector(s.step), 1, vector(s.slopes))
 	return blocked < 0
 }
 
@@ -127,7 +122,7 @@ func (s *stepper) release(x []float64, at *point) bool {
 			continue
 		}
 		// One that this step brought to its bound stays there until the next.
-		if slope := s.slope(j, at); s.step[j] == 0 && !s.pushedOut(j, x[j], slope) && math.Abs(slope)/s.norm[j] > hardest {
+		if slope := s.slopes[j]; s.step[j] == 0 && !s.pushedOut(j, x[j], slope) && math.Abs(slope)/s.norm[j] > hardest {
 			chosen, hardest = j, math.Abs(slope)/s.norm[j]
 		}
 	}

@@ -47,11 +47,12 @@ func (p *point) reset() {
 // not depend on the cores; each lane is summed in order, and then the lanes are.
 type system struct {
 	Problem
-	lanes       []*point
-	memory      *[]float64 // of the lanes
-	workers     []*Block
-	evaluations int
-	err         error // the first panic in Eval
+	lanes        []*point
+	start, trial *point     // for the method to work with
+	memory       *[]float64 // of all those
+	workers      []*Block
+	evaluations  int
+	err          error // the first panic in Eval
 }
 
 func newSystem(p Problem, n, workers int) (*system, error) {
@@ -78,28 +79,29 @@ func newSystem(p Problem, n, workers int) (*system, error) {
 		lanes = min(p.Groups, MaxWorkers)
 	}
 	s := &system{Problem: p, workers: make([]*Block, min(workers, lanes))}
-	s.lanes, s.memory = spareLanes(lanes, n)
+	s.lanes, s.memory = sparePoints(lanes+2, n)
+	s.start, s.trial, s.lanes = s.lanes[0], s.lanes[1], s.lanes[2:]
 	for i := range s.workers {
 		s.workers[i] = getBlock(i, n)
 	}
 	return s, nil
 }
 
-// spare holds the memory of the lanes of finished systems.
+// spare holds the memory of the points of finished systems.
 var spare sync.Pool
 
-// spareLanes returns lanes for n unknowns, and the memory that they lie in.
-func spareLanes(count, n int) ([]*point, *[]float64) {
+// sparePoints returns points for n unknowns, and the memory that they lie in.
+func sparePoints(count, n int) ([]*point, *[]float64) {
 	memory, ok := spare.Get().(*[]float64)
 	if !ok {
 		memory = new([]float64)
 	}
 	*memory = slices.Grow((*memory)[:0], count*n*(n+2))
-	lanes := make([]*point, count)
-	for i := range lanes {
-		lanes[i] = pointIn((*memory)[i*n*(n+2):(i+1)*n*(n+2)], n)
+	points := make([]*point, count)
+	for i := range points {
+		points[i] = pointIn((*memory)[i*n*(n+2):(i+1)*n*(n+2)], n)
 	}
-	return lanes, memory
+	return points, memory
 }
 
 func (s *system) release() {

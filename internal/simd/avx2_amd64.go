@@ -8,7 +8,7 @@ func fastest() kernels {
 	}
 	return kernels{
 		fill: fillAVX2, load: loadAVX2, store: storeAVX2, scale: scaleAVX2, combine: combineAVX2, mul: mulAVX2, mulAdd: mulAddAVX2,
-		linear: linearAVX2, inverse: inverseAVX2, sqrt: sqrtAVX2, exp: expInRange, leastNorm: leastNormAVX2, tile: wholeTile,
+		linear: linearAVX2, inverse: inverseAVX2, sqrt: sqrtAVX2, exp: expInRange, leastNorm: leastNormAVX2, tile: wholeTile, addRows: addStrips,
 	}
 }
 
@@ -19,7 +19,20 @@ func expInRange(r, a *Row) {
 	}
 }
 
-var tailMasks = [4][4]int64{{}, {-1}, {-1, -1}, {-1, -1, -1}}
+// masks[half-n:] begins with n negative numbers.
+var masks = [Strip]int64{-1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1}
+
+const half = Strip / 2
+
+func addStrips(y, x, a []float64, stride int) {
+	from := 0
+	for ; from+Strip <= len(y); from += Strip {
+		addStripAVX2(&y[from], &x[0], &a[from], len(x), stride)
+	}
+	for ; from < len(y); from += half {
+		addPartAVX2(&y[from], &x[0], &a[from], len(x), stride, (*[half]int64)(masks[half-min(len(y)-from, half):]))
+	}
+}
 
 // wholeTile lets the last vector stand in for missing ones. Slicing checks the lengths, which the assembly cannot.
 func wholeTile(t *Tile, left, right [][]float64, n int) {
@@ -35,7 +48,7 @@ func wholeTile(t *Tile, left, right [][]float64, n int) {
 	for j := range r {
 		r[j] = &right[min(j, len(right)-1)][:n][0]
 	}
-	tileAVX2(t, &l, &r, n, &tailMasks[n%4])
+	tileAVX2(t, &l, &r, n, (*[4]int64)(masks[half-n%4:]))
 }
 
 func fillAVX2(r *Row, re, im float64)
@@ -49,6 +62,8 @@ func linearAVX2(r *Row, k float64, a, ofOne, ofJ *Row)
 func inverseAVX2(r, a *Row)
 func sqrtAVX2(r, a *Row)
 func leastNormAVX2(a *Row) float64
+func addStripAVX2(y, x, a *float64, rows, stride int)
+func addPartAVX2(y, x, a *float64, rows, stride int, mask *[half]int64)
 
 // expAVX2 declines, and leaves r as it is, if an element is too large for it or is NaN.
 func expAVX2(r, a *Row) (done bool)

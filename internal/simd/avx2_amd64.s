@@ -713,3 +713,92 @@ done:
 	VMOVUPD    Y8, 64(AX)
 	VZEROUPPER
 	RET
+
+// func addStripAVX2(y *float64, x *float64, a *float64, rows int, stride int)
+// Requires: AVX, FMA3
+TEXT ·addStripAVX2(SB), NOSPLIT, $0-40
+	MOVQ    y+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    a+16(FP), DX
+	MOVQ    rows+24(FP), BX
+	MOVQ    stride+32(FP), SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+
+loop:
+	VBROADCASTSD (CX), Y8
+	VMOVUPD      (DX), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(DX), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(DX), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      96(DX), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      128(DX), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      160(DX), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VMOVUPD      192(DX), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VMOVUPD      224(DX), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $0x08, CX
+	LEAQ         (DX)(SI*8), DX
+	DECQ         BX
+	JNZ          loop
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func addPartAVX2(y *float64, x *float64, a *float64, rows int, stride int, mask *[16]int64)
+// Requires: AVX, FMA3
+TEXT ·addPartAVX2(SB), NOSPLIT, $0-48
+	MOVQ       mask+40(FP), AX
+	VMOVUPD    (AX), Y0
+	VMOVUPD    32(AX), Y1
+	VMOVUPD    64(AX), Y2
+	VMOVUPD    96(AX), Y3
+	MOVQ       y+0(FP), AX
+	MOVQ       x+8(FP), CX
+	MOVQ       a+16(FP), DX
+	MOVQ       rows+24(FP), BX
+	MOVQ       stride+32(FP), SI
+	VMASKMOVPD (AX), Y0, Y4
+	VMASKMOVPD 32(AX), Y1, Y5
+	VMASKMOVPD 64(AX), Y2, Y6
+	VMASKMOVPD 96(AX), Y3, Y7
+
+loop:
+	VBROADCASTSD (CX), Y8
+	VMASKMOVPD   (DX), Y0, Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMASKMOVPD   32(DX), Y1, Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VMASKMOVPD   64(DX), Y2, Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VMASKMOVPD   96(DX), Y3, Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $0x08, CX
+	LEAQ         (DX)(SI*8), DX
+	DECQ         BX
+	JNZ          loop
+	VMASKMOVPD   Y4, Y0, (AX)
+	VMASKMOVPD   Y5, Y1, 32(AX)
+	VMASKMOVPD   Y6, Y2, 64(AX)
+	VMASKMOVPD   Y7, Y3, 96(AX)
+	VZEROUPPER
+	RET

@@ -8,7 +8,7 @@ import (
 	"github.com/linefit/linefit/internal/phasor"
 )
 
-// kernels are the operations for one kind of processor. The methods of Row and Tile say what they do.
+// kernels are the operations for one kind of processor. The methods of Row and Tile, and AddRows, say what they do.
 type kernels struct {
 	fill      func(r *Row, re, im float64)
 	load      func(r *Row, values *[Width]complex128)
@@ -23,6 +23,7 @@ type kernels struct {
 	exp       func(r, a *Row)
 	leastNorm func(a *Row) float64
 	tile      func(t *Tile, left, right [][]float64, n int)
+	addRows   func(y, x, a []float64, stride int)
 }
 
 // use holds those for this processor.
@@ -99,6 +100,11 @@ var plain = kernels{
 			for i, l := range left {
 				t[j][i] = floats.Dot(l[:n], r[:n])
 			}
+		}
+	},
+	addRows: func(y, x, a []float64, stride int) {
+		for i, factor := range x {
+			floats.AddScaled(y, factor, a[i*stride:][:len(y)])
 		}
 	},
 }

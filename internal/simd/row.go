@@ -1,5 +1,5 @@
 // Package simd does the arithmetic of a fit's inner loops on many numbers at once: complex formulas on a
-// [Row] of frequencies, and the dot products of linear algebra on a [Tile].
+// [Row] of frequencies, and the sums of products in linear algebra.
 //
 // Each operation is stated in plain Go, in plain.go. Where the processor has AVX2, a twin in assembly
 // takes its place, which agrees with it but for rounding.

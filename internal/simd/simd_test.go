@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -181,6 +182,29 @@ func TestTile(t *testing.T) {
 		}
 		for i := range vectors {
 			vectors[i] = append(vectors[i], float64(random.IntN(201)-100)) // whole numbers, so that sums are exact
+		}
+	}
+}
+
+func TestAddRows(t *testing.T) {
+	const stride = 3*Strip + 1
+	random, a, x := rand.New(rand.NewPCG(5, 6)), make([]float64, 3*stride), []float64{2, -3, 5}
+	for i := range a {
+		a[i] = float64(random.IntN(201) - 100)
+	}
+	for n := 1; n < stride; n++ {
+		for twin, k := range twins() {
+			y := slices.Repeat([]float64{7}, stride)
+			k.addRows(y[:n], x, a, stride)
+			for i, got := range y {
+				want := 7.0
+				if i < n {
+					want += 2*a[i] - 3*a[stride+i] + 5*a[2*stride+i]
+				}
+				if got != want {
+					t.Fatalf("%s, %d elements: y[%d] is %g, want %g", twin, n, i, got, want)
+				}
+			}
 		}
 	}
 }

@@ -3,12 +3,10 @@ package infer
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/linefit/linefit/fit/internal/cholesky"
 	"github.com/linefit/linefit/fit/lsq"
 )
 
@@ -23,19 +21,20 @@ type laplace struct {
 	determined float64   // the sum of those
 }
 
+// newLaplace uses up result.Normal.
 func newLaplace(result *lsq.Result, lines *linePriors, terms *termPriors) *laplace {
 	l := &laplace{dataShare: make([]float64, len(result.X))}
 	if len(result.X) == 0 {
 		return l
 	}
-	var logDetH, logDetP float64
-	l.covariance, logDetH = invert(result.Normal)
+	l.covariance = result.Normal
+	logDetH, logDetP := invert(l.covariance), 0.0
 	if n := terms.first; n > 0 {
 		precision, general := lines.precision(result.X), *lines
 		if l.linePrior, general.stated = precision, nil; lines.stated.rows() > 0 {
 			l.linePrior = general.precision(result.X)
 		}
-		_, logDetP = invert(precision)
+		logDetP = logDet(precision)
 		for j := range n {
 			l.dataShare[j] = 1
 			for k := range n {
@@ -60,37 +59,39 @@ func (p *linePriors) precision(x []float64) *mat.SymDense {
 	return precision
 }
 
-// invert returns the inverse of a positive matrix, and ln of its determinant. It is scaled to a unit diagonal
-// first, to which as little is added as lets rounding leave it positive.
-func invert(a *mat.SymDense) (inverse *mat.SymDense, logDet float64) {
+// invert replaces a positive matrix by its inverse, and returns ln of its determinant.
+func invert(a *mat.SymDense) float64 {
+	factor := cholesky.Get()
+	defer cholesky.Put(factor)
+	if !factorize(factor, a) {
+		return math.NaN()
+	}
+	factor.Inverse(a.RawSymmetric().Data)
+	return factor.LogDet()
+}
+
+// logDet returns only that.
+func logDet(a *mat.SymDense) float64 {
+	factor := cholesky.Get()
+	defer cholesky.Put(factor)
+	if !factorize(factor, a) {
+		return math.NaN()
+	}
+	return factor.LogDet()
+}
+
+// factorize raises the diagonal by as little as lets rounding leave the matrix positive.
+func factorize(factor *cholesky.Factor, a *mat.SymDense) bool {
 	n := a.SymmetricDim()
-	norm, data := make([]float64, n), make([]float64, n*n)
-	for j := range norm {
-		norm[j] = math.Sqrt(a.At(j, j) + 1e-300)
-		logDet += 2 * math.Log(norm[j])
-	}
-	raw := a.RawSymmetric()
 	for ridge := 1e-14; ridge < 1e3; ridge *= 30 {
+		data := factor.Matrix(n)
+		copy(data, a.RawSymmetric().Data)
 		for j := range n {
-			for k := j; k < n; k++ {
-				data[j*n+k] = raw.Data[j*raw.Stride+k] / norm[j] / norm[k]
-			}
-			data[j*n+j] = 1 + ridge
+			data[j*n+j] = (data[j*n+j] + 1e-300) * (1 + ridge)
 		}
-		factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: data})
-		if !ok {
-			continue
+		if factor.Factorize() {
+			return true
 		}
-		for j := range n {
-			logDet += 2 * math.Log(data[j*n+j])
-		}
-		lapack64.Potri(factor)
-		for j := range n {
-			for k := j; k < n; k++ {
-				data[j*n+k] /= norm[j] * norm[k]
-			}
-		}
-		return mat.NewSymDense(n, data), logDet
 	}
-	return mat.NewSymDense(n, data), math.NaN()
+	return false
 }

@@ -26,8 +26,7 @@ type solved struct {
 func beliefVolume(lines *linePriors, terms *termPriors) func(x []float64) float64 {
 	return func(x []float64) (sum float64) {
 		if terms.first > 0 {
-			_, logDet := invert(lines.precision(x))
-			sum = logDet / 2
+			sum = logDet(lines.precision(x)) / 2
 		}
 		for i, v := range x[terms.first:] {
 			sum += math.Log(terms.beliefs[i].slope(v))

@@ -15,6 +15,7 @@ func main() {
 	exp()
 	leastNorm()
 	tile()
+	addRows()
 	build.Generate()
 }
 

@@ -15,3 +15,13 @@ type Tile [Rights][Lefts]float64
 func (t *Tile) Fill(left, right [][]float64, n int) {
 	use.tile(t, left[:min(len(left), Lefts)], right[:min(len(right), Rights)], n)
 }
+
+// Strip is the length of y for which AddRows is fastest.
+const Strip = 32
+
+// AddRows adds to y the sum over i of x[i] a[i stride:], which is BLAS's GEMV with a transposed.
+func AddRows(y, x, a []float64, stride int) {
+	if len(x) > 0 && len(y) > 0 {
+		use.addRows(y, x, a[:(len(x)-1)*stride+len(y)], stride)
+	}
+}
