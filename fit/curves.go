@@ -27,9 +27,9 @@ func (s *solution) fileResults() (list []File, rms float64) {
 			if t.Kind == sweep.Through || best.Ends[i].Reflects() {
 				curve.Delay = best.Ends[i].Passes() * best.TotalDelay(i)
 			}
+			out.RMS += phasor.Power(s.residual(curve, nil))
 			curve.Noise = curve.noise(s.residual(curve, s.glitches[i]))
 			out.Traces, out.Curves = append(out.Traces, t.Name), append(out.Curves, curve)
-			out.RMS += curve.meanSquare(nil)
 		}
 		sum, count = sum+out.RMS*float64(out.Points), count+float64(out.Points*len(out.Traces))
 		out.RMS = math.Sqrt(out.RMS / float64(len(out.Traces)))
@@ -65,16 +65,6 @@ func (c *Curve) residual(r []complex128, glitches []float64) []complex128 {
 		r[k] = 0
 	}
 	return r
-}
-
-// meanSquare returns that of Fitted - Measured, with zeros at the glitches (Hz).
-func (c *Curve) meanSquare(glitches []float64) (sum float64) {
-	for k, hertz := range c.Freq {
-		if _, glitch := slices.BinarySearch(glitches, hertz); !glitch {
-			sum += phasor.Norm(c.Fitted[k] - c.Measured[k])
-		}
-	}
-	return sum / float64(len(c.Freq))
 }
 
 // noise returns the rms of the part of the curve's residual r that is random from point to point. It changes r.

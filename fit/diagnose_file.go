@@ -45,8 +45,8 @@ func (s *solution) misfit(file int, out *File) []param.Warning {
 	swept := s.files[file].Sweep
 	for at, c := range out.Curves {
 		alone := newCurve(swept, swept.Traces[at], s.bare[file][swept.Traces[at].Kind])
-		misfit += (c.meanSquare(s.glitches[file]) - c.Noise*c.Noise) / float64(len(out.Curves))
-		total += alone.meanSquare(s.glitches[file]) / float64(len(out.Curves))
+		misfit += (phasor.Power(s.residual(c, s.glitches[file])) - c.Noise*c.Noise) / float64(len(out.Curves))
+		total += phasor.Power(s.residual(alone, s.glitches[file])) / float64(len(out.Curves))
 	}
 	name := s.files[file].Name
 	if misfit > poorMisfit*poorMisfit || total > poorRMS*poorRMS {
@@ -79,8 +79,6 @@ func (s *solution) echoes(file int) bool {
 	if len(wave) != len(live.Freq) {
 		wave = best.Response(s.data, file, live.Freq)[main.Kind]
 	}
-	c := newCurve(live, main, wave)
-	left := live.Peaks(s.residual(c, nil), 0, 0, 1)
 	mean, power := phasor.Spread(wave)
 	if main.Kind == sweep.Through || live.Scalar {
 		power += phasor.Norm(mean)
@@ -88,7 +86,12 @@ func (s *solution) echoes(file int) bool {
 	if main.Kind != sweep.Through { // no flaw makes a transmission
 		power /= clearEcho * clearEcho
 	}
-	return power > exact && (len(left) == 0 || power > left[0].Power)
+	residual := s.residual(newCurve(live, main, wave), nil)
+	if !(power > exact) || power > phasor.Power(residual) { // which no one echo in it can exceed
+		return power > exact
+	}
+	left := live.Peaks(residual, 0, 0, 1)
+	return len(left) == 0 || power > left[0].Power
 }
 
 // innerEcho suggests a profile where the residual of a reflection has one clear echo from between the line's ends.

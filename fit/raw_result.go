@@ -173,6 +173,6 @@ func (c *kit) file(i int, extra float64, fitted []complex128, delay *float64) Fi
 		curve.Delay, out.Delay = *delay*extra/c.span, new(*delay*m.Length/c.span)
 	}
 	curve.Noise = curve.noise(curve.residual(make([]complex128, len(curve.Freq)), nil))
-	out.Curves, out.RMS = []Curve{curve}, math.Sqrt(curve.meanSquare(nil))
+	out.Curves, out.RMS = []Curve{curve}, math.Sqrt(phasor.Power(curve.residual(make([]complex128, len(curve.Freq)), nil)))
 	return out
 }

@@ -81,7 +81,11 @@ func solve(ctx context.Context, o Options, measurements []Measurement) (*solutio
 	}
 	s.Options, s.files, s.alone = o, files, proposal.Alone
 	for i, f := range files {
-		s.bare = append(s.bare, s.best().Response(s.data, i, f.Sweep.Freq))
+		if o.Plain {
+			s.bare = append(s.bare, s.best().PlainResponse(i))
+		} else {
+			s.bare = append(s.bare, s.best().Response(s.data, i, f.Sweep.Freq))
+		}
 		s.clear = append(s.clear, s.echoes(i))
 	}
 	s.layout, err = w.layouts.of(ctx, o, files, &s.best().Explanation)

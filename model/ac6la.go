@@ -44,7 +44,11 @@ func k1Param() param.Param {
 }
 
 // ac6laConductor returns sqrt(k0^2 + 2j k1^2 F), in dB/100 ft, at f in Hz.
-func ac6laConductor(k0, k1, f float64) complex128 { return phasor.Sqrt(complex(k0*k0, 2e-6*k1*k1*f)) }
+func ac6laConductor(k0, k1, f float64) complex128 {
+	dc, skin := k0*k0/2, 1e-6*k1*k1*f
+	re := math.Sqrt(math.Sqrt(dc*dc+skin*skin) + dc)
+	return complex(re, skin/(re+1e-300))
+}
 
 func ac6laLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 	zn, vf, k0, k1, k2, length := p[0], p[1], p[2], p[3], p[4], p[5]
@@ -55,35 +59,47 @@ func ac6laLine(p, f []float64, z, y []complex128, dz, dy [][]complex128) {
 		z[i] = phasor.Scale(ac6laConductor(k0, k1, f), series) // the conductor alone, for now
 		y[i] = complex(shunt*k2*f, susceptance*f)
 	}
-	for k, dz := range dz {
-		if dz == nil {
-			continue
+	by := func(k int) (byZ, byY []complex128) {
+		if k >= len(dz) || dz[k] == nil {
+			return nil, nil
 		}
-		dy, by := dy[k], 1/p[k]
-		for i, f := range f {
-			conductor, external := z[i], complex(0, reactance*f)
-			switch k {
-			case 0:
-				dz[i], dy[i] = phasor.Scale(conductor+external, by), phasor.Scale(y[i], -by)
-			case 1:
-				dz[i], dy[i] = phasor.Scale(external, -by), complex(0, -by*imag(y[i]))
-			case 2:
-				// Without any conductor loss this slope is infinite; a steep one serves.
-				dz[i], dy[i] = phasor.Scale(phasor.Inverse(conductor+complex(1e-9*series, 0)), series*series/2), 0
-			case 3:
-				if k0 == 0 {
-					dz[i], dy[i] = phasor.Scale(1+1i, series*math.Sqrt(1e-6*f)), 0
-				} else {
-					dz[i], dy[i] = complex(0, 2e-6*series*series*k1*f)*phasor.Inverse(conductor), 0
-				}
-			case 4:
-				dz[i], dy[i] = 0, complex(shunt*f, 0)
-			case 5:
-				dz[i], dy[i] = phasor.Scale(conductor+external, by), phasor.Scale(y[i], by)
-			}
+		return dz[k][:len(f)], dy[k][:len(f)]
+	}
+	// With C the conductor's part of Z, the derivatives by k0^2 and k1 are series^2 / 2C times 1 and 4j k1 F.
+	// Without any conductor loss the first is infinite; a steep one serves.
+	byK0, yByK0 := by(2)
+	for i := range byK0 {
+		byK0[i] = phasor.Scale(phasor.Inverse(z[i]+complex(1e-9*series, 0)), series*series/2)
+	}
+	byK1, yByK1 := by(3)
+	for i := range byK1 {
+		if k0 == 0 {
+			byK1[i] = phasor.Scale(1+1i, series*math.Sqrt(1e-6*f[i]))
+		} else {
+			byK1[i] = phasor.Scale(complex(imag(z[i]), real(z[i])), 2e-6*series*series*k1*f[i]/phasor.Norm(z[i]))
 		}
 	}
+	zByK2, byK2 := by(4)
+	for i := range byK2 {
+		byK2[i] = complex(shunt*f[i], 0)
+	}
+	clear(yByK0)
+	clear(yByK1)
+	clear(zByK2)
+
 	for i, f := range f {
 		z[i] += complex(0, reactance*f)
 	}
+	zByVF, yByVF := by(1)
+	for i, per := 0, -1/vf; i < len(zByVF); i++ {
+		zByVF[i], yByVF[i] = complex(0, per*reactance*f[i]), complex(0, per*susceptance*f[i])
+	}
+	scaled := func(k int, ofZ, ofY float64) {
+		byZ, byY := by(k)
+		for i := range byZ {
+			byZ[i], byY[i] = phasor.Scale(z[i], ofZ), phasor.Scale(y[i], ofY)
+		}
+	}
+	scaled(0, 1/zn, -1/zn)
+	scaled(5, 1/length, 1/length)
 }

@@ -26,7 +26,8 @@ func solveLevenberg(ctx context.Context, sys *system, start *point, s Settings) 
 	if promised := m.propose(m.trial.x, start, 1e-9); m.atOptimum(m.trial.x, promised) {
 		return start, true, nil
 	} else if promised < s.Leap*start.cost {
-		start.x, start.cost = m.trial.x, start.cost-promised
+		copy(start.x, m.trial.x)
+		start.cost -= promised
 		return start, true, nil
 	}
 	problem := optimize.Problem{

@@ -21,12 +21,19 @@ type point struct {
 	count  int       // of residuals
 	groups []*point  // the lanes, where the problem asks for them
 	err    error
+	memory []float64
 }
 
-func newPoint(n int) *point { return pointIn(make([]float64, n*(n+2)), n) }
+func newPoint(n int) *point { return new(point).resize(n) }
 
-func pointIn(v []float64, n int) *point {
-	return &point{x: v[:n:n], grad: v[n : 2*n : 2*n], normal: v[2*n:]}
+// resize makes the point one of n unknowns. It leaves room for a few more, which the next fit often has.
+func (p *point) resize(n int) *point {
+	if size := n * (n + 2); len(p.memory) < size {
+		p.memory = make([]float64, size+size/8)
+	}
+	v := p.memory
+	*p = point{x: v[:n:n], grad: v[n : 2*n], normal: v[2*n : n*(n+2)], memory: v}
+	return p
 }
 
 func newPoints(count, n int) []*point {
@@ -48,8 +55,8 @@ func (p *point) reset() {
 type system struct {
 	Problem
 	lanes        []*point
-	start, trial *point     // for the method to work with
-	memory       *[]float64 // of all those
+	start, trial *point    // for the method to work with
+	memory       *[]*point // of all those
 	workers      []*Block
 	evaluations  int
 	err          error // the first panic in Eval
@@ -79,29 +86,35 @@ func newSystem(p Problem, n, workers int) (*system, error) {
 		lanes = min(p.Groups, MaxWorkers)
 	}
 	s := &system{Problem: p, workers: make([]*Block, min(workers, lanes))}
-	s.lanes, s.memory = sparePoints(lanes+2, n)
-	s.start, s.trial, s.lanes = s.lanes[0], s.lanes[1], s.lanes[2:]
+	apart := lanes
+	if len(s.workers) == 1 { // it adds each lane before it begins the next, so that all can share their memory
+		apart = 1
+	}
+	s.memory = sparePoints(2+apart, n)
+	s.start, s.trial, s.lanes = (*s.memory)[0], (*s.memory)[1], slices.Repeat((*s.memory)[2:], lanes/apart)
 	for i := range s.workers {
 		s.workers[i] = getBlock(i, n)
 	}
 	return s, nil
 }
 
-// spare holds the memory of the points of finished systems.
+// spare holds the points of finished systems.
 var spare sync.Pool
 
-// sparePoints returns points for n unknowns, and the memory that they lie in.
-func sparePoints(count, n int) ([]*point, *[]float64) {
-	memory, ok := spare.Get().(*[]float64)
+// sparePoints returns points for n unknowns.
+func sparePoints(count, n int) *[]*point {
+	points, ok := spare.Get().(*[]*point)
 	if !ok {
-		memory = new([]float64)
+		points = new([]*point)
 	}
-	*memory = slices.Grow((*memory)[:0], count*n*(n+2))
-	points := make([]*point, count)
-	for i := range points {
-		points[i] = pointIn((*memory)[i*n*(n+2):(i+1)*n*(n+2)], n)
+	*points = slices.Grow((*points)[:0], count)[:count]
+	for i, p := range *points {
+		if p == nil {
+			p = new(point)
+		}
+		(*points)[i] = p.resize(n)
 	}
-	return points, memory
+	return points
 }
 
 func (s *system) release() {
@@ -126,22 +139,8 @@ func (s *system) evaluate(at *point, jacobian bool) {
 		}
 		s.lanes = at.groups
 	}
-	var next atomic.Int32
-	work := func(b *Block) {
-		b.Jacobian = jacobian
-		for lane := int(next.Add(1)) - 1; lane < len(s.lanes); lane = int(next.Add(1)) - 1 {
-			s.gather(lane, at.x, b)
-		}
-	}
-	var group sync.WaitGroup
-	for i := 1; i < len(s.workers); i++ {
-		group.Go(func() { work(s.workers[i]) })
-	}
-	work(s.workers[0])
-	group.Wait()
-
 	at.reset()
-	for _, lane := range s.lanes {
+	add := func(lane *point) {
 		if s.err == nil {
 			s.err = lane.err
 		}
@@ -152,6 +151,20 @@ func (s *system) evaluate(at *point, jacobian bool) {
 			floats.Add(at.normal, lane.normal)
 		}
 	}
+	for _, b := range s.workers {
+		b.Jacobian = jacobian
+	}
+	if len(s.workers) == 1 {
+		for lane, sum := range s.lanes {
+			s.gather(lane, at.x, s.workers[0])
+			add(sum)
+		}
+	} else {
+		s.gatherAll(at.x)
+		for _, sum := range s.lanes {
+			add(sum)
+		}
+	}
 	size := at.cost
 	for j := range at.x {
 		size += at.normal[j*len(at.x)+j]
@@ -159,6 +172,22 @@ func (s *system) evaluate(at *point, jacobian bool) {
 	if !(size < math.Inf(1)) || s.err != nil {
 		at.cost = math.Inf(1)
 	}
+}
+
+// gatherAll lets each worker take the next lane until none is left.
+func (s *system) gatherAll(x []float64) {
+	var next atomic.Int32
+	work := func(b *Block) {
+		for lane := int(next.Add(1)) - 1; lane < len(s.lanes); lane = int(next.Add(1)) - 1 {
+			s.gather(lane, x, b)
+		}
+	}
+	var group sync.WaitGroup
+	for _, b := range s.workers[1:] {
+		group.Go(func() { work(b) })
+	}
+	work(s.workers[0])
+	group.Wait()
 }
 
 // gather sums the blocks of one lane.

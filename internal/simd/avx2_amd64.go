@@ -8,7 +8,8 @@ func fastest() kernels {
 	}
 	return kernels{
 		fill: fillAVX2, load: loadAVX2, store: storeAVX2, scale: scaleAVX2, combine: combineAVX2, mul: mulAVX2, mulAdd: mulAddAVX2,
-		linear: linearAVX2, inverse: inverseAVX2, sqrt: sqrtAVX2, exp: expInRange, leastNorm: leastNormAVX2, tile: wholeTile, addRows: addStrips,
+		linear: linearAVX2, inverse: inverseAVX2, sqrt: sqrtAVX2, exp: expInRange, leastNorm: leastNormAVX2, butterfly: butterflyAVX2,
+		tile: wholeTile, addRows: addStrips,
 	}
 }
 
@@ -62,6 +63,7 @@ func linearAVX2(r *Row, k float64, a, ofOne, ofJ *Row)
 func inverseAVX2(r, a *Row)
 func sqrtAVX2(r, a *Row)
 func leastNormAVX2(a *Row) float64
+func butterflyAVX2(low, high, a, b *Row, re, im float64, w *Row)
 func addStripAVX2(y, x, a *float64, rows, stride int)
 func addPartAVX2(y, x, a *float64, rows, stride int, mask *[half]int64)
 

@@ -604,6 +604,87 @@ DATA x7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
 DATA x7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
 GLOBL x7ff0000000000000<>(SB), RODATA|NOPTR, $32
 
+// func butterflyAVX2(low *[128]float64, high *[128]float64, a *[128]float64, b *[128]float64, re float64, im float64, w *[128]float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·butterflyAVX2(SB), NOSPLIT, $0-56
+	MOVQ         low+0(FP), CX
+	MOVQ         high+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         b+24(FP), SI
+	MOVQ         w+48(FP), DI
+	MOVSD        re+32(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        im+40(FP), X1
+	VBROADCASTSD X1, Y1
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD      (BX)(AX*1), Y2
+	VMOVUPD      512(BX)(AX*1), Y3
+	VMOVUPD      (SI)(AX*1), Y4
+	VMOVUPD      512(SI)(AX*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VADDPD       Y5, Y3, Y7
+	VSUBPD       Y4, Y2, Y2
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      (DI)(AX*1), Y4
+	VMOVUPD      512(DI)(AX*1), Y5
+	VMULPD       Y4, Y0, Y8
+	VFNMADD231PD Y5, Y1, Y8
+	VMULPD       Y5, Y0, Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMULPD       Y8, Y2, Y4
+	VFNMADD231PD Y5, Y3, Y4
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y8, Y3, Y2
+	VPERMPD      $0xd8, Y6, Y3
+	VPERMPD      $0xd8, Y4, Y4
+	VUNPCKLPD    Y4, Y3, Y5
+	VUNPCKHPD    Y4, Y3, Y3
+	VMOVUPD      Y5, (CX)(AX*2)
+	VMOVUPD      Y3, 32(CX)(AX*2)
+	VPERMPD      $0xd8, Y7, Y3
+	VPERMPD      $0xd8, Y2, Y2
+	VUNPCKLPD    Y2, Y3, Y4
+	VUNPCKHPD    Y2, Y3, Y2
+	VMOVUPD      Y4, 512(CX)(AX*2)
+	VMOVUPD      Y2, 544(CX)(AX*2)
+	VMOVUPD      256(BX)(AX*1), Y2
+	VMOVUPD      768(BX)(AX*1), Y3
+	VMOVUPD      256(SI)(AX*1), Y4
+	VMOVUPD      768(SI)(AX*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VADDPD       Y5, Y3, Y7
+	VSUBPD       Y4, Y2, Y2
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPD      256(DI)(AX*1), Y4
+	VMOVUPD      768(DI)(AX*1), Y5
+	VMULPD       Y4, Y0, Y8
+	VFNMADD231PD Y5, Y1, Y8
+	VMULPD       Y5, Y0, Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMULPD       Y8, Y2, Y4
+	VFNMADD231PD Y5, Y3, Y4
+	VMULPD       Y5, Y2, Y2
+	VFMADD231PD  Y8, Y3, Y2
+	VPERMPD      $0xd8, Y6, Y3
+	VPERMPD      $0xd8, Y4, Y4
+	VUNPCKLPD    Y4, Y3, Y5
+	VUNPCKHPD    Y4, Y3, Y3
+	VMOVUPD      Y5, (DX)(AX*2)
+	VMOVUPD      Y3, 32(DX)(AX*2)
+	VPERMPD      $0xd8, Y7, Y3
+	VPERMPD      $0xd8, Y2, Y2
+	VUNPCKLPD    Y2, Y3, Y4
+	VUNPCKHPD    Y2, Y3, Y2
+	VMOVUPD      Y4, 512(DX)(AX*2)
+	VMOVUPD      Y2, 544(DX)(AX*2)
+	ADDQ         $0x20, AX
+	CMPQ         AX, $0x00000100
+	JLT          loop
+	VZEROUPPER
+	RET
+
 // func tileAVX2(out *[3][4]float64, left *[4]*float64, right *[3]*float64, n int, mask *[4]int64)
 // Requires: AVX, FMA3
 TEXT ·tileAVX2(SB), NOSPLIT, $0-40

@@ -22,6 +22,7 @@ type kernels struct {
 	sqrt      func(r, a *Row)
 	exp       func(r, a *Row)
 	leastNorm func(a *Row) float64
+	butterfly func(low, high, a, b *Row, re, im float64, w *Row) // a part of one pass of an FFT, whose W^i is (re + j im) w
 	tile      func(t *Tile, left, right [][]float64, n int)
 	addRows   func(y, x, a []float64, stride int)
 }
@@ -94,6 +95,13 @@ var plain = kernels{
 			}
 		}
 		return least
+	},
+	butterfly: func(low, high, a, b *Row, re, im float64, w *Row) {
+		for i := range Width {
+			out := [2]*Row{low, high}[2*i/Width]
+			out.Set(2*i%Width, a.At(i)+b.At(i))
+			out.Set(2*i%Width+1, (a.At(i)-b.At(i))*complex(re, im)*w.At(i))
+		}
 	},
 	tile: func(t *Tile, left, right [][]float64, n int) {
 		for j, r := range right {

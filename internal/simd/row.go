@@ -1,5 +1,5 @@
 // Package simd does the arithmetic of a fit's inner loops on many numbers at once: complex formulas on a
-// [Row] of frequencies, and the sums of products in linear algebra.
+// [Row] of frequencies, the [FFT], and the sums of products in linear algebra.
 //
 // Each operation is stated in plain Go, in plain.go. Where the processor has AVX2, a twin in assembly
 // takes its place, which agrees with it but for rounding.
@@ -100,18 +100,3 @@ func (r *Row) Exp(a *Row) *Row { use.exp(r, a); return r }
 
 // LeastNorm returns the least |element|^2. It passes over NaNs.
 func (r *Row) LeastNorm() float64 { return use.leastNorm(r) }
-
-// A Scratch hands out rows, and keeps them for the next time. Its zero value is ready.
-type Scratch struct {
-	rows []*Row
-	Used int // how many are out; lowering it takes the later ones back
-}
-
-// Row returns one with any contents.
-func (s *Scratch) Row() *Row {
-	if s.Used == len(s.rows) {
-		s.rows = append(s.rows, new(Row))
-	}
-	s.Used++
-	return s.rows[s.Used-1]
-}

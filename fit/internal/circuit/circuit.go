@@ -82,7 +82,7 @@ func (c *Circuit) Sensitivities(freq []float64, by param.Set) (s Response, slope
 		slopes = append(slopes, c.newResponse(len(freq)))
 	}
 	k := getKernel()
-	defer kernels.Put(k)
+	defer k.release()
 	plan, x := newPlan(c, by), Coordinates(by)
 	for from := 0; from < len(freq); from += BlockSize {
 		f := freq[from:min(from+BlockSize, len(freq))]

@@ -126,14 +126,14 @@ func TestSolveRecoversALineAndAnErrorOfKnownShape(t *testing.T) {
 	var f, ramp, ones []float64
 	var data []complex128
 	for k := range 100 {
-		f, ramp, ones = append(f, 1e6*float64(k+1)), append(ramp, float64(k)/100), append(ones, 1)
+		f, ramp, ones = append(f, 1e6*float64(k+1)), append(ramp, float64(k+1)/100), append(ones, 1)
 		data = append(data, truth.Chain(f[k]).Reflection(0, 50)+complex(0, 0.01*ramp[k]))
 	}
 	line := cable(60, 0.701, 0.1, 0.4, 0.002)
 	line.Params[5].Value = 3
 	c := &Circuit{Ref: [2]float64{50, 50}, End: Short, Stages: []Stage{Line{line}}}
 	problem := Problem{Free: AppendFree(nil, c.Params()...), Amplitudes: []float64{0}, Observations: []Observation{
-		{Circuit: c, Freq: f, Kind: sweep.Input, Data: data, Complex: ones, Magnitude: ramp, Terms: []Term{{Factor: 1i, Mode: ramp}}},
+		{Circuit: c, Freq: f, Kind: sweep.Input, Data: data, Complex: ones, Magnitude: ramp, Errors: Errors{Band: [2]float64{1e6, 100e6}, Sources: []Source{{Terms: []Term{{Factor: 1i, Mode: Rising}}}}}},
 	}}
 	if _, err := problem.Solve(t.Context(), lsq.Settings{Iterations: 20}); err != nil {
 		t.Fatal(err)

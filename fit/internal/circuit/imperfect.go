@@ -32,7 +32,7 @@ func (u Uneven) Params() param.Set { return slices.Concat(u.Line.Params(), u.Mod
 func (u Uneven) chain(b *block) (matrix, deriver) {
 	line := u.Line.uniform(b)
 	m, _ := line.chain(b)
-	gg, gains := b.Row().Mul(line.z, line.y), make([]*row, len(u.Orders))
+	gg, gains := b.Row().Mul(line.z, line.y), b.list(len(u.Orders))
 	for at, k := range u.Orders {
 		// Without loss, top and bottom vanish together where the mode is half a wave long.
 		bottom := b.Row().Fill(complex(math.Pow(float64(k)*math.Pi, 2), 1e-9)/4).AddScaled(1, gg)
@@ -49,7 +49,7 @@ func (u Uneven) chain(b *block) (matrix, deriver) {
 }
 
 // Dispersive is a line whose phase departs from its model's by e radians for each neper that it loses,
-// with e the sum of Amplitudes[k] times [Legendre] polynomial k over the Band (Hz).
+// with e the sum of Amplitudes[k] times [Mode] k over the Band (Hz).
 type Dispersive struct {
 	Of         *model.Line
 	Amplitudes param.Set // up to SlowModes
@@ -64,9 +64,9 @@ func (d Dispersive) chain(b *block) (matrix, deriver) { return d.uniform(b).chai
 // uniform keeps the model's impedance and loss, so it multiplies both Z and Y by 1 + j e Re(g) / g.
 func (d Dispersive) uniform(b *block) uniform {
 	own, u := len(d.Of.Params), b.lineAt(d.Of, 0)
-	shapes, e := b.legendre(d.Band), b.Row().Fill(0)
+	shapes, e := b.modesOver(d.Band), b.Row().Fill(0)
 	for k := range d.Amplitudes {
-		e.AddScaled(b.values[own+k], shapes[k])
+		e.AddScaled(b.values[own+k], &shapes[k])
 	}
 	g := b.Row().Mul(u.z, u.y)
 	over := b.Row().Combine(1, g.Sqrt(g), 1e-100, simd.One)
@@ -86,37 +86,14 @@ func (d Dispersive) uniform(b *block) uniform {
 			dy.MulAdd(factor, dy, 1, change, u.y)
 		}
 	}
+	dz, dy := b.list(own+len(d.Amplitudes)), b.list(own+len(d.Amplitudes))
+	copy(dz, u.dz)
+	copy(dy, u.dy)
 	for k := range d.Amplitudes {
-		if u.dz, u.dy = append(u.dz, nil), append(u.dy, nil); b.varies[own+k] {
-			change.Mul(byE, shapes[k])
-			u.dz[own+k], u.dy[own+k] = b.Row().Mul(change, u.z), shapes[k].Mul(change, u.y)
+		if b.varies[own+k] {
+			change.Mul(byE, &shapes[k])
+			dz[own+k], dy[own+k] = b.Row().Mul(change, u.z), b.Row().Mul(change, u.y)
 		}
 	}
-	u.z.Mul(factor, u.z)
-	u.y.Mul(factor, u.y)
-	return u
-}
-
-// SlowModes is the number of shapes that make up a slow change with frequency.
-const SlowModes = 5
-
-// Legendre returns those shapes: the first Legendre polynomials at x, scaled to an rms of 1 between -1 and 1.
-func Legendre(x float64) [SlowModes]float64 {
-	const root3, root5, root7 = 1.7320508075688772, 2.23606797749979, 2.6457513110645907
-	xx := x * x
-	return [SlowModes]float64{1, root3 * x, root5 * (1.5*xx - 0.5), root7 * x * (2.5*xx - 1.5), 3 * (xx*(4.375*xx-3.75) + 0.375)}
-}
-
-// legendre returns them as rows, with x running from -1 to 1 over a band (Hz).
-func (b *block) legendre(band [2]float64) (shapes [SlowModes]*row) {
-	for k := range shapes {
-		shapes[k] = b.Row().Fill(0)
-	}
-	middle, perHertz := (band[0]+band[1])/2, 2/(band[1]-band[0])
-	for i, f := range b.freq {
-		for k, p := range Legendre((f - middle) * perHertz) {
-			shapes[k][i] = p
-		}
-	}
-	return shapes
+	return uniform{u.z.Mul(factor, u.z), u.y.Mul(factor, u.y), dz, dy}
 }

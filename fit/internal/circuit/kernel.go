@@ -15,10 +15,17 @@ import (
 var kernels sync.Pool
 
 func getKernel() *kernel {
-	if k, ok := kernels.Get().(*kernel); ok {
-		return k
+	k, ok := kernels.Get().(*kernel)
+	if !ok {
+		k = new(kernel)
 	}
-	return &kernel{block: block{Scratch: new(simd.Scratch), zy: new(zySpace)}}
+	k.Scratch = simd.GetScratch()
+	return k
+}
+
+func (k *kernel) release() {
+	k.Scratch.Release()
+	kernels.Put(k)
 }
 
 // A kernel evaluates a circuit on one block of frequencies.
@@ -34,7 +41,7 @@ type kernel struct {
 	over   *row // 1 / (a M b)
 
 	change  []*row // by the parameters of one stage
-	shapes  []*row // of the terms of one observation
+	shaped  []shaped
 	columns []*row // of the Jacobian, that the observation at hand has written to
 }
 

@@ -33,7 +33,7 @@ type zySpace struct {
 
 // lineAt evaluates a line whose values begin at b.values[first].
 func (b *block) lineAt(line *model.Line, first int) uniform {
-	s, n, count := b.zy, len(b.freq), len(line.Params)
+	s, n, count := &b.zy, len(b.freq), len(line.Params)
 	s.values, s.dz, s.dy = slices.Grow(s.values[:0], count+1)[:count+1], s.dz[:0], s.dy[:0]
 	pair := func(k int) (z, y []complex128) { return s.values[k][0][:n], s.values[k][1][:n] }
 	for k, varies := range b.varies[first:][:count] {
@@ -44,7 +44,7 @@ func (b *block) lineAt(line *model.Line, first int) uniform {
 	z, y := pair(count)
 	line.Model.Differentiate(b.values[first:][:count], b.freq, z, y, s.dz, s.dy)
 
-	u := uniform{z: b.Row().Load(z), y: b.Row().Load(y), dz: make([]*row, count), dy: make([]*row, count)}
+	u := uniform{z: b.Row().Load(z), y: b.Row().Load(y), dz: b.list(count), dy: b.list(count)}
 	for k, dz := range s.dz {
 		if dz != nil {
 			u.dz[k], u.dy[k] = b.Row().Load(dz), b.Row().Load(s.dy[k])

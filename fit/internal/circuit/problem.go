@@ -23,7 +23,7 @@ type Observation struct {
 	// Either may be nil, for zeros.
 	Complex, Magnitude []float64
 
-	Terms []Term // added to the circuit's response
+	Errors Errors // added to the circuit's response
 }
 
 // A Problem is observations that are fitted together. The solver's vector is the coordinates of
@@ -54,7 +54,7 @@ func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result
 	defer func() {
 		for _, k := range scratch {
 			if k != nil {
-				kernels.Put(k)
+				k.release()
 			}
 		}
 	}()

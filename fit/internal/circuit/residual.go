@@ -14,21 +14,23 @@ func (k *kernel) fill(at span, x []float64, firstAmplitude int, b *lsq.Block) {
 	var rest float64
 	for i := range at.observations {
 		o, kept := &at.observations[i], k.Used
-		s := k.Row().Scale(1, k.s[o.Kind])
-		shapes := k.addTerms(s, at.from, at.to, o.Terms, x[firstAmplitude:])
+		s, r := k.Row().Scale(1, k.s[o.Kind]), (*row)(b.Residuals(2*BlockSize))
+		terms := k.terms(o.Errors, at.from)
+		k.addTerms(s, terms, x[firstAmplitude:])
 		w := weights{k.Row(), k.Row()}
-		if rest += w.compare(o, at.from, at.to, s, (*row)(b.Residuals(len(s)))); b.Jacobian {
+		if rest += w.compare(o, at.from, at.to, s, r); b.Jacobian {
 			k.columns = append(k.columns[:0], make([]*row, len(x))...)
+			spare := k.Row()
 			addColumn := func(j int, slope float64, change *row) {
 				if k.columns[j] == nil {
 					k.columns[j] = (*row)(b.Column(j)).Map(slope, change, w.ofOne, w.ofJ)
 				} else {
-					k.columns[j].AddScaled(slope, s.Map(1, change, w.ofOne, w.ofJ))
+					k.columns[j].AddScaled(slope, spare.Map(1, change, w.ofOne, w.ofJ))
 				}
 			}
 			k.differentiate(at.plan, x, o.Kind, addColumn)
-			for t, shape := range shapes {
-				addColumn(firstAmplitude+o.Terms[t].Amplitude, 1, shape)
+			for _, t := range terms {
+				addColumn(firstAmplitude+t.Amplitude, 1, spare.Scale(t.Factor, t.shape))
 			}
 		}
 		b.Flush()

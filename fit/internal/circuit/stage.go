@@ -31,12 +31,20 @@ type block struct {
 	values []float64
 	varies []bool // for each value, whether derivatives by it are wanted
 
-	zy *zySpace
+	modes modes
+	zy    zySpace
+	lists []*row
+}
+
+// list returns n nil rows, whose places last until the frequencies change.
+func (b *block) list(n int) []*row {
+	b.lists = append(b.lists, make([]*row, n)...)
+	return b.lists[len(b.lists)-n:]
 }
 
 // setFrequencies begins work on other frequencies, and takes all the rows back.
 func (b *block) setFrequencies(freq []float64) {
-	b.Used, b.freq = 0, freq
+	b.Used, b.freq, b.lists, b.modes.band = 0, freq, b.lists[:0], [2]float64{}
 	b.jOmega = b.Row().LoadReal(freq)
 	b.jOmega.Scale(2i*math.Pi, b.jOmega)
 }

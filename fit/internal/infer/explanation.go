@@ -59,6 +59,12 @@ type Terms struct {
 	Dispersion bool // the line's departure from its model's phase
 }
 
+// Circuit returns those of the terms that are parts of the circuit.
+func (t Terms) Circuit() Terms {
+	t.Instrument, t.Dispersion = false, false
+	return t
+}
+
 // Clone returns a copy that shares nothing that a fit changes.
 func (e Explanation) Clone() Explanation {
 	var all param.Set

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/linefit/linefit/fit/internal/circuit"
@@ -22,9 +21,10 @@ type Fitted struct {
 	data      Data
 	assembly  *assembly
 	errors    *errorModel
-	misfits   []misfit  // for each trace, sweep by sweep
-	freedom   []float64 // for each trace, the number of independent real values that it was taken to hold
-	belief    float64   // the part of the evidence that is the prior of the line, its valley and its ends
+	responses []circuit.Response // of each sweep, as last measured
+	misfits   []misfit           // for each trace, sweep by sweep
+	freedom   []float64          // for each trace, the number of independent real values that it was taken to hold
+	belief    float64            // the part of the evidence that is the prior of the line, its valley and its ends
 	posterior *posterior
 	own       *posterior // before Allow widened it, or nil
 
@@ -80,14 +80,15 @@ func (f *Fitted) measure(even bool) {
 	for i, s := range f.data.Sweeps {
 		responses[i] = f.assembly.circuits[i].Response(s.Freq)
 	}
+	f.responses = responses
 	f.errors, f.misfits = f.assembly.errorModel(f.data, responses), nil
 	inUse := f.errors.inUse(f.amplitudes)
 	for i, s := range f.data.Sweeps {
 		for _, t := range s.Traces {
 			m := misfit{model: responses[i][t.Kind], data: t.Data, scalar: s.Scalar, through: t.Kind == sweep.Through}
-			if terms := f.errors.terms[len(f.misfits)]; len(terms) > 0 {
+			if errors := f.errors.traces[len(f.misfits)]; len(errors.Sources) > 0 {
 				m.model = slices.Clone(m.model)
-				circuit.AddTerms(m.model, terms, inUse)
+				errors.AddTo(m.model, s.Freq, inUse)
 			}
 			if even {
 				m.estimateEvenly()
@@ -103,9 +104,8 @@ func (f *Fitted) measure(even bool) {
 // that its residual has, and a share of those that the fit has taken out of it.
 func (f *Fitted) ownFreedom() []float64 {
 	freedom := make([]float64, len(f.misfits))
-	space := make([]complex128, 2<<bits.Len(uint(f.data.Points()-1)))
 	for t, m := range f.misfits {
-		freedom[t] = min(m.count()/m.correlation(space)+f.determined/float64(len(f.misfits)), m.count())
+		freedom[t] = min(m.count()/m.correlation()+f.determined/float64(len(f.misfits)), m.count())
 	}
 	return freedom
 }
@@ -119,14 +119,14 @@ func (f *Fitted) leftOver(trace int) float64 {
 }
 
 // excessErrors returns one trace's model with the ripple that goes with those slow errors that are larger than usual.
-func (f *Fitted) excessErrors(trace int) []complex128 {
+func (f *Fitted) excessErrors(trace int, freq []float64) []complex128 {
 	amplitudes := f.errors.inUse(f.amplitudes)
 	for j, g := range f.errors.groups {
 		scale := 1 + f.scales[g]
 		amplitudes[j] *= rippleShare * math.Sqrt(1-1/(scale*scale))
 	}
 	rippled := slices.Clone(f.misfits[trace].model)
-	circuit.AddTerms(rippled, f.errors.terms[trace], amplitudes)
+	f.errors.traces[trace].AddTo(rippled, freq, amplitudes)
 	return rippled
 }
 
@@ -138,7 +138,7 @@ func (f *Fitted) observe() (list []circuit.Observation, normalisation float64) {
 		for t := range noises {
 			m := &noises[t]
 			if f.Free.Instrument && !f.Ladder {
-				m.addRipple(f.excessErrors(first+t), 1-f.freedom[first+t]/m.count())
+				m.addRipple(f.excessErrors(first+t, s.Freq), 1-f.freedom[first+t]/m.count())
 			}
 			if m.inflate(m.count() / f.leftOver(first+t)); HasPrior(f.assembly.lineFree...) {
 				m.floor = max(m.floor, leastBesidePrior)
@@ -149,7 +149,7 @@ func (f *Fitted) observe() (list []circuit.Observation, normalisation float64) {
 			if through >= 0 && t != through && !f.Ladder { // whose flaws show in the reflections alone
 				m.trustNoMoreThan(&noises[through])
 			}
-			o := circuit.Observation{Circuit: f.assembly.circuits[i], Freq: s.Freq, Kind: s.Traces[t].Kind, Data: m.data, Terms: f.errors.terms[first+t]}
+			o := circuit.Observation{Circuit: f.assembly.circuits[i], Freq: s.Freq, Kind: s.Traces[t].Kind, Data: m.data, Errors: f.errors.traces[first+t]}
 			o.Complex, o.Magnitude = m.weights()
 			list, normalisation = append(list, o), normalisation+f.freedom[first+t]*m.meanLog()/2
 		}
@@ -163,7 +163,7 @@ func (f *Fitted) solve(ctx context.Context, freedom []float64, settings lsq.Sett
 	f.freedom = freedom
 	observations, normalisation := f.observe()
 	lines, terms := f.assembly.linePriors(f.data), f.assembly.termPriors(f.errors)
-	problem := circuit.Problem{Observations: observations, Free: f.assembly.free, Amplitudes: f.errors.inUse(f.amplitudes), Priors: append(terms.blocks(), lines.eval)}
+	problem := circuit.Problem{Observations: observations, Free: f.assembly.free, Amplitudes: f.errors.inUse(f.amplitudes), Priors: []func([]float64, *lsq.Block){terms.eval, lines.eval}}
 	var usualCost float64
 	for t := range freedom {
 		usualCost += f.leftOver(t)

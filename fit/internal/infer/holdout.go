@@ -38,7 +38,7 @@ func (f *Fitted) HeldOut(ctx context.Context) (float64, error) {
 				return 0, err
 			}
 		}
-		refit.Free.Instrument, refit.Free.Dispersion = false, false // their polynomials predict nothing
+		refit.Free = refit.Free.Circuit() // the polynomials of the other terms predict nothing
 		test := newFitted(refit.Explanation, part(true))
 		test.measure(true)
 		for _, m := range test.misfits {

@@ -104,7 +104,7 @@ func TestCorrelationCountsIndependentValues(t *testing.T) {
 			}
 		}
 		m.estimate()
-		if got := m.correlation(make([]complex128, 4*len(m.data))); width == 1 && got != 1 || got < 0.6*float64(width) || got > 1.4*float64(width) {
+		if got := m.correlation(); width == 1 && got != 1 || got < 0.6*float64(width) || got > 1.4*float64(width) {
 			t.Errorf("an average of %d values: %g", width, got)
 		}
 	}

@@ -56,21 +56,18 @@ const firstUneven = 2 * slowModes * int(sources)
 // the modes of unevenness. Each is in units of its usual size.
 type amplitudes [firstUneven + unevenLines*unevenModes]float64
 
-// modes are the shapes that an error may have over one sweep.
-type modes struct {
-	slow   []mode // Legendre polynomials
-	rising []mode // in proportion to the frequency
-}
-
 // A mode is a real function of frequency, with its share of an error's variance.
 type mode struct {
-	shape []float64 // nil for ones
+	circuit.Mode
 	share float64
 }
 
+// rising is the one mode of an error in proportion to the frequency.
+var rising = []mode{{circuit.Rising, 1}}
+
 // An errorModel is the terms that are added to each trace of each sweep.
 type errorModel struct {
-	terms  [][]circuit.Term // for each trace, sweep by sweep
+	traces []circuit.Errors // for each trace, sweep by sweep
 	places []int            // for each amplitude in use, its place in amplitudes
 	groups []group          // and the group of its prior
 
@@ -84,23 +81,26 @@ func (d Data) directivity() float64 {
 	return leastDirectivity
 }
 
-// modeShares returns the mean square of each Legendre mode in an echo of size 1, over the delays that it may have.
-func modeShares(span float64) (shares [slowModes]float64) {
+// slowModesOver returns the Legendre modes of a band so many hertz wide, each with its mean square in an echo
+// of size 1, over the delays that this may have.
+func slowModesOver(span float64) (modes [slowModes]mode) {
 	var x, weights [32]float64
 	quad.Legendre{}.FixedLocations(x[:], weights[:], -1, 1)
 	for _, delay := range calibrationEchoes {
-		var modes [slowModes]complex128
+		var sums [slowModes]complex128
 		for i := range x {
 			echo := phasor.Turn(min(span*delay, float64(len(x))/4) * x[i] / 2) // a faster one has next to no share
-			for k, p := range circuit.Legendre(x[i]) {
-				modes[k] += phasor.Scale(echo, p*weights[i]/2)
+			var p [slowModes]float64
+			p[0], p[1], p[2], p[3], p[4] = circuit.Legendre(x[i])
+			for k := range p {
+				sums[k] += phasor.Scale(echo, p[k]*weights[i]/2)
 			}
 		}
-		for k, v := range modes {
-			shares[k] += phasor.Norm(v) / float64(len(calibrationEchoes))
+		for k, v := range sums {
+			modes[k] = mode{circuit.Mode(k), modes[k].share + phasor.Norm(v)/float64(len(calibrationEchoes))}
 		}
 	}
-	return shares
+	return modes
 }
 
 // errorModel returns the terms for the assembly's present response.
@@ -110,7 +110,7 @@ func (a *assembly) errorModel(d Data, responses []circuit.Response) *errorModel 
 		if a.Free.Instrument {
 			m.addSweep(a, d, i, responses[i], a.unevenness(i, s, d.Band))
 		} else {
-			m.terms = append(m.terms, make([][]circuit.Term, len(s.Traces))...)
+			m.traces = append(m.traces, make([]circuit.Errors, len(s.Traces))...)
 		}
 	}
 	return m
@@ -119,19 +119,20 @@ func (a *assembly) errorModel(d Data, responses []circuit.Response) *errorModel 
 // addSweep adds the terms of each trace of sweep i, given its response and the derivatives of that by the modes of unevenness.
 func (m *errorModel) addSweep(a *assembly, d Data, i int, response circuit.Response, slopes []circuit.Response) {
 	s := d.Sweeps[i]
-	modes := d.modesAt(s.Freq)
+	modes := slowModesOver(d.Band[1] - d.Band[0])
 	for _, t := range s.Traces {
-		m.terms, m.least = append(m.terms, nil), negligible*d.directivity()
+		m.traces, m.least = append(m.traces, circuit.Errors{Band: d.Band}), negligible*d.directivity()
 		if t.Kind == sweep.Through {
 			m.least *= math.Sqrt(phasor.Power(response[t.Kind]))
-			m.addTransmission(s, response, d.directivity(), modes, a.Explanation)
+			m.addTransmission(s, response, d.directivity(), modes[:], a.Explanation)
 		} else {
-			m.addReflection(t.Kind, response, d.directivity(), portMatch(s, d.directivity()), modes, a.Smooth)
+			m.addReflection(t.Kind, response, d.directivity(), portMatch(s, d.directivity()), modes[:], a.Smooth)
 		}
 		first := slices.Index(a.Lines, a.Lines[i]) * len(slopes)
 		for k, slope := range slopes {
-			if carrier := slope[t.Kind]; carrier != nil {
-				m.add(firstUneven+(first+k)%(unevenLines*unevenModes), lineUnevenness, circuit.Term{Factor: 1, Carrier: carrier}, math.Sqrt(phasor.Power(carrier)))
+			if carrier := slope[t.Kind]; phasor.Power(carrier) > m.least*m.least {
+				term := circuit.Term{Amplitude: m.amplitude(firstUneven+(first+k)%(unevenLines*unevenModes), lineUnevenness), Factor: 1}
+				m.add(circuit.Source{Carrier: [][]complex128{carrier}, Terms: []circuit.Term{term}})
 			}
 		}
 	}
@@ -165,28 +166,9 @@ func (e Explanation) WithErrors(d Data, i int, freq []float64, response circuit.
 	measured := response
 	for at, t := range s.Traces {
 		measured[t.Kind] = slices.Clone(response[t.Kind])
-		circuit.AddTerms(measured[t.Kind], m.terms[at], m.inUse(e.amplitudes))
+		m.traces[at].AddTo(measured[t.Kind], freq, m.inUse(e.amplitudes))
 	}
 	return measured
-}
-
-func (d Data) modesAt(freq []float64) modes {
-	lo, hi := d.Band[0], d.Band[1]
-	m := modes{rising: []mode{{shape: make([]float64, len(freq)), share: 1}}}
-	for k, share := range modeShares(hi - lo) {
-		if m.slow = append(m.slow, mode{share: share}); k > 0 {
-			m.slow[k].shape = make([]float64, len(freq))
-		}
-	}
-	for i, f := range freq {
-		f = min(max(f, lo), hi) // beyond the band, nothing is known of them
-		p := circuit.Legendre((2*f - lo - hi) / (hi - lo))
-		for k := 1; k < slowModes; k++ {
-			m.slow[k].shape[i] = p[k]
-		}
-		m.rising[0].shape[i] = f / hi
-	}
-	return m
 }
 
 // unevenness returns the derivatives of one sweep's response by the modes of its line's impedance, each at its usual size.
@@ -236,34 +218,34 @@ func unevenOrders(delay float64, band [2]float64) (orders []int) {
 	return orders
 }
 
-func (m *errorModel) addReflection(kind sweep.Kind, r circuit.Response, size, match float64, modes modes, smooth bool) {
+func (m *errorModel) addReflection(kind sweep.Kind, r circuit.Response, size, match float64, modes []mode, smooth bool) {
 	port := source(0)
 	if kind == sweep.Output {
 		port = portSources
 	}
 	both := [2]group{reflectionErrors, reflectionErrors}
-	m.addSource(port+reflectionTracking, [2]group{gainErrors, phaseErrors}, trackingShare*size, r[kind], modes.slow)
+	m.addSource(port+reflectionTracking, [2]group{gainErrors, phaseErrors}, trackingShare*size, modes, r[kind])
 	if smooth {
 		return // without the line's phase, what the others do to the magnitude is not known
 	}
-	twice, standards := product(r[kind], r[kind]), [2]group{standardErrors, standardErrors}
-	m.addSource(port+directivity, both, size, nil, modes.slow)
-	m.addSource(port+sourceMatch, both, size, twice, modes.slow)
-	m.addSource(port+standardsDirectivity, standards, standardsShare*size, nil, modes.rising)
-	m.addSource(port+standardsMatch, standards, standardsShare*size, twice, modes.rising)
+	standards := [2]group{standardErrors, standardErrors}
+	m.addSource(port+directivity, both, size, modes)
+	m.addSource(port+sourceMatch, both, size, modes, r[kind], r[kind])
+	m.addSource(port+standardsDirectivity, standards, standardsShare*size, rising)
+	m.addSource(port+standardsMatch, standards, standardsShare*size, rising, r[kind], r[kind])
 	if through := r[sweep.Through]; through != nil {
-		m.addSource(port+loadMatch, [2]group{portMismatch, portMismatch}, match, product(through, through), modes.slow)
+		m.addSource(port+loadMatch, [2]group{portMismatch, portMismatch}, match, modes, through, through)
 	}
 }
 
 // addTransmission leaves out the constant part of the tracking if the circuit has terms for that.
-func (m *errorModel) addTransmission(s *sweep.Sweep, r circuit.Response, size float64, modes modes, e *Explanation) {
+func (m *errorModel) addTransmission(s *sweep.Sweep, r circuit.Response, size float64, modes []mode, e *Explanation) {
 	through, mismatch, match := r[sweep.Through], [2]group{portMismatch, portMismatch}, portMatch(s, size)
-	tracking := slices.Clone(modes.slow)
+	tracking := slices.Clone(modes)
 	if e.Free.Tracking {
 		tracking[0].share = 0
 	}
-	m.addSource(transmissionTracking, [2]group{gainErrors, phaseErrors}, trackingShare*size, through, tracking)
+	m.addSource(transmissionTracking, [2]group{gainErrors, phaseErrors}, trackingShare*size, tracking, through)
 	if e.Smooth {
 		return
 	}
@@ -271,9 +253,9 @@ func (m *errorModel) addTransmission(s *sweep.Sweep, r circuit.Response, size fl
 	if s.OnePath {
 		near = rawSourceMatch
 	}
-	m.addSource(near, mismatch, match, product(through, r[sweep.Input]), modes.slow)
-	m.addSource(loadMatch, mismatch, match, product(through, r[sweep.Output]), modes.slow)
-	m.addSource(mismatchRipple, mismatch, 2*match*match, product(through, product(through, through)), modes.slow)
+	m.addSource(near, mismatch, match, modes, through, r[sweep.Input])
+	m.addSource(loadMatch, mismatch, match, modes, through, r[sweep.Output])
+	m.addSource(mismatchRipple, mismatch, 2*match*match, modes, through, through, through)
 }
 
 // portMatch returns the rms reflection of a port, as the calibration leaves it in a through.
@@ -284,37 +266,34 @@ func portMatch(s *sweep.Sweep, directivity float64) float64 {
 	return directivity
 }
 
-// addSource adds to the last trace an error of the given rms size, times the carrier. The groups are those
-// of its real and its imaginary part.
-func (m *errorModel) addSource(of source, groups [2]group, size float64, carrier []complex128, modes []mode) {
-	strength := 1.0
-	if carrier != nil {
-		strength = math.Sqrt(phasor.Power(carrier))
-	}
+// addSource adds to the last trace an error of the given rms size, times the product of some traces. The groups are
+// those of its real and its imaginary part.
+func (m *errorModel) addSource(of source, groups [2]group, size float64, modes []mode, carrier ...[]complex128) {
+	s := circuit.Source{Carrier: carrier, Terms: make([]circuit.Term, 0, 2*len(modes))}
+	strength := math.Sqrt(s.Power())
 	for k, mode := range modes {
-		for part, unit := range [2]complex128{1, 1i} {
-			term := circuit.Term{Factor: phasor.Scale(unit, size*math.Sqrt(mode.share/2)), Carrier: carrier, Mode: mode.shape}
-			m.add(2*(slowModes*int(of)+k)+part, groups[part], term, strength)
+		if size := size * math.Sqrt(mode.share/2); size*strength > m.least {
+			for part, unit := range [2]complex128{1, 1i} {
+				amplitude := m.amplitude(2*(slowModes*int(of)+k)+part, groups[part])
+				s.Terms = append(s.Terms, circuit.Term{Amplitude: amplitude, Factor: phasor.Scale(unit, size), Mode: mode.Mode})
+			}
 		}
 	}
+	m.add(s)
 }
 
-// add adds a term to the last trace, unless it is negligible. Strength is the rms of its carrier.
-func (m *errorModel) add(place int, g group, term circuit.Term, strength float64) {
-	if !(phasor.Abs(term.Factor)*strength > m.least) {
-		return
+// add adds a source to the last trace, unless all its terms were negligible.
+func (m *errorModel) add(s circuit.Source) {
+	if last := &m.traces[len(m.traces)-1]; len(s.Terms) > 0 {
+		last.Sources = append(last.Sources, s)
 	}
-	if term.Amplitude = slices.Index(m.places, place); term.Amplitude < 0 {
-		term.Amplitude, m.places, m.groups = len(m.places), append(m.places, place), append(m.groups, g)
-	}
-	last := &m.terms[len(m.terms)-1]
-	*last = append(*last, term)
 }
 
-func product(a, b []complex128) []complex128 {
-	out := make([]complex128, len(a))
-	for i := range out {
-		out[i] = a[i] * b[i]
+// amplitude returns where one of the places in amplitudes is among those in use, to which it may add it.
+func (m *errorModel) amplitude(place int, g group) int {
+	if at := slices.Index(m.places, place); at >= 0 {
+		return at
 	}
-	return out
+	m.places, m.groups = append(m.places, place), append(m.groups, g)
+	return len(m.places) - 1
 }

@@ -193,8 +193,8 @@ func (f *Fitted) extentCost() float64 {
 
 // priorCost returns the sum of the squared deviations from all the priors.
 func priorCost(x []float64, lines *linePriors, terms *termPriors) float64 {
-	r := make([]float64, lines.rows())
-	lines.deviations(x, r)
+	r := make([]float64, lines.rows(), lines.rows()+len(terms.beliefs))
+	lines.deviations(x, r, new(probe))
 	for i, prior := range terms.beliefs {
 		r = append(r, prior.deviation(x[terms.first+i]))
 	}

@@ -16,7 +16,7 @@ type Losses struct {
 
 // LossesOf returns those of a line.
 func LossesOf(line *model.Line) Losses {
-	_, _, loss := traits(line.Model, line.Params.Values())
+	_, _, loss := (&probe{values: line.Params.Values()}).traits(line.Model)
 	return loss
 }
 
@@ -25,11 +25,18 @@ func (e Expected) SkinLoss(delay float64) float64 {
 	return e.losses()[0].centre * delay / skinLossDelay
 }
 
-// traits returns a line's nominal impedance (ohm) and delay (s), and its losses.
-func traits(m *model.Model, values []float64) (zn, delay float64, loss Losses) {
-	f, zy := [2]float64{0, probeFreq}, [4]complex128{}
-	z, y := zy[:2], zy[2:]
-	m.ZY(values, f[:], z, y)
+// A probe is the values of a line, and room for its Z and Y at 0 Hz and at probeFreq.
+type probe struct {
+	values []float64
+	f      [2]float64
+	z, y   [2]complex128
+}
+
+// traits returns the line's nominal impedance (ohm) and delay (s), and its losses.
+func (p *probe) traits(m *model.Model) (zn, delay float64, loss Losses) {
+	values, z, y := p.values, p.z[:], p.y[:]
+	p.f = [2]float64{0, probeFreq}
+	m.ZY(values, p.f[:], z, y)
 	zn, delay = math.Sqrt(imag(z[1])/imag(y[1])), math.Sqrt(imag(z[1])*imag(y[1]))/(2*math.Pi*probeFreq)
 	if m.Nominal != nil {
 		zn, delay = m.Nominal(values)

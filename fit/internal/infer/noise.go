@@ -6,9 +6,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
 )
 
 // leastVariance is that of one part, real or imaginary, of the finest residual.
@@ -52,9 +51,13 @@ func (m *misfit) variances(i int) (along, across float64) {
 // estimateEvenly gives all points and both directions one variance.
 func (m *misfit) estimateEvenly() {
 	var sum float64
-	for i := range m.data {
-		along, across := m.squares(i)
-		sum += along + across
+	for i, v := range m.data {
+		if m.scalar {
+			along, _ := m.squares(i)
+			sum += along
+		} else {
+			sum += phasor.Norm(m.model[i] - v)
+		}
 	}
 	m.floor, m.gain, m.phase = sum/m.count()+leastVariance, 0, 0
 }
@@ -64,13 +67,18 @@ func (m *misfit) estimateEvenly() {
 func (m *misfit) estimate() {
 	const steps = 4
 	m.estimateEvenly()
+	points := make([][2]float64, 0, 256) // which for so few needs no fresh memory
+	for i := range m.model {
+		along, across := m.squares(i)
+		points = append(points, [2]float64{along, across})
+	}
 	for range steps {
 		var along, across regression
-		for i, s := range m.model {
-			a, b := m.squares(i)
+		for i, squares := range points {
+			power := phasor.Norm(m.model[i])
 			va, vb := m.variances(i)
-			along.add(phasor.Norm(s), a, va)
-			across.add(phasor.Norm(s), b, vb)
+			along.add(power, squares[0], va)
+			across.add(power, squares[1], vb)
 		}
 		// A floor that the data hardly show must not fall at once, or the weakest point would take all the weight.
 		least := max(m.floor/30, leastVariance)
@@ -167,33 +175,37 @@ func (m *misfit) meanLog() (mean float64) {
 //
 // It is the level of the residual's delay spectrum, where its power lies, over the mean level. That is
 // taken as it stands, and in magnitude and phase, since an error that rides on an echo turns with it.
-// Space is scratch, of at least twice the power of two that holds the trace.
-func (m *misfit) correlation(space []complex128) float64 {
-	n := len(m.data)
+func (m *misfit) correlation() float64 {
+	n, scratch := len(m.data), simd.GetScratch()
+	defer scratch.Release()
 	size := 1 << bits.Len(uint(n-1))
-	still, turning := space[:size], space[size:2*size]
-	clear(space)
+	var spectra [3]moments
+	if !m.scalar && !m.through { // a transmission has nothing that stands still
+		still := simd.NewFFT(scratch, size)
+		for i, s := range m.model {
+			along, across := m.variances(i)
+			still.Add(i, phasor.Scale(s-m.data[i], 1/math.Sqrt(along+across)))
+		}
+		still.Run()
+		for k := range size {
+			spectra[0].add(phasor.Norm(still.At(k)) * (1 / float64(n)))
+		}
+		scratch.Used = 0
+	}
+	turning := simd.NewFFT(scratch, size)
 	for i, s := range m.model {
 		along, across := m.variances(i)
-		r, radius := s-m.data[i], phasor.Abs(s)
-		sideways := imag(r*cmplx.Conj(s)) / (radius + 1e-300)
-		if m.scalar {
-			sideways = 0
-		} else if !m.through { // a transmission has nothing that stands still
-			still[i] = phasor.Scale(r, 1/math.Sqrt(along+across))
+		radius, sideways := phasor.Abs(s), 0.0
+		if !m.scalar {
+			sideways = imag((s-m.data[i])*cmplx.Conj(s)) / (radius*math.Sqrt(across) + 1e-300)
 		}
-		turning[i] = complex((radius-phasor.Abs(m.data[i]))/math.Sqrt(along), sideways/math.Sqrt(across))
+		turning.Add(i, complex((radius-phasor.Abs(m.data[i]))/math.Sqrt(along), sideways))
 	}
-	if !m.through {
-		fourier.CoefficientsRadix2(still)
-	}
-	fourier.CoefficientsRadix2(turning)
-	var spectra [3]moments
-	for k, v := range turning {
-		mirror := cmplx.Conj(turning[(size-k)%size])
-		spectra[0].add(phasor.Norm(still[k]) / float64(n))
-		spectra[1].add(phasor.Norm(v+mirror) / float64(4*n))
-		spectra[2].add(phasor.Norm(v-mirror) / float64(4*n))
+	turning.Run()
+	for k := range size {
+		v, mirror := turning.At(k), cmplx.Conj(turning.At(-k))
+		spectra[1].add(phasor.Norm(v+mirror) * (0.25 / float64(n)))
+		spectra[2].add(phasor.Norm(v-mirror) * (0.25 / float64(n)))
 	}
 	// For white noise the estimate has a standard deviation of about 3 / sqrt(n).
 	level := max(spectra[0].level(), spectra[1].level(), spectra[2].level())

@@ -35,18 +35,23 @@ func Plain(ctx context.Context, d Data, e Explanation, settings lsq.Settings) (*
 		count += 2 * len(s.Freq) * len(s.Traces)
 	}
 	settings.Tolerance = min(1e-3/float64(count), 1e-6)
-	result, err := f.solveEvenly(ctx, d, nil, settings)
+	problem := f.evenProblem(d, nil)
+	defer f.assembly.keep()
+	result, err := problem.Solve(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
 	f.Converged = result.Converged
 	if f.clearDust() {
-		if result, err = f.solveEvenly(ctx, d, nil, lsq.Settings{Iterations: -1, Workers: settings.Workers}); err != nil {
+		if result, err = problem.Solve(ctx, lsq.Settings{Iterations: -1, Workers: settings.Workers}); err != nil {
 			return nil, err
 		}
 	}
-	return f, f.sandwich(ctx, result, settings.Workers)
+	return f, f.sandwich(ctx, problem, result, settings.Workers)
 }
+
+// PlainResponse is Response for a fit by Plain, which has that of its own frequencies at hand.
+func (f *Fitted) PlainResponse(sweep int) circuit.Response { return f.responses[sweep] }
 
 func (f *Fitted) solveEvenly(ctx context.Context, d Data, factors []float64, settings lsq.Settings) (*lsq.Result, error) {
 	defer f.assembly.keep()
@@ -117,10 +122,10 @@ func (f *Fitted) sizeNoise() {
 
 // sandwich sets the covariance of an estimate whose weights are not those of its noise: H^-1 J'VJ H^-1,
 // with H = J'J (Huber 1967). V holds the traces' variances, so for white noise of one level this is the textbook's.
-func (f *Fitted) sandwich(ctx context.Context, result *lsq.Result, workers int) error {
+func (f *Fitted) sandwich(ctx context.Context, problem circuit.Problem, result *lsq.Result, workers int) error {
 	variances := f.variances()
 	f.posterior = &posterior{assembly: f.assembly, laplace: &laplace{}, widening: f.widening(), seen: lsq.NewCovariance(result.Normal)}
-	f.posterior.solved = solved{f.evenProblem(f.data, nil), result.X, flatVolume(f.assembly.free)}
+	f.posterior.solved = solved{problem, result.X, flatVolume(f.assembly.free)}
 	n := len(result.X)
 	if n == 0 {
 		return nil

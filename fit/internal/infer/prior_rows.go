@@ -75,15 +75,18 @@ func (p *linePriors) rows() int {
 }
 
 // deviations fills r with the distance of each trait from its prior, at x.
-func (p *linePriors) deviations(x, r []float64) {
-	var space [16]float64
+func (p *linePriors) deviations(x, r []float64, probe *probe) {
+	traits := func(line boundLine) (zn, delay float64, loss Losses) {
+		probe.values = line.Values(probe.values[:0], x)
+		return probe.traits(line.Model)
+	}
 	for _, line := range p.kinds {
-		zn, _, loss := traits(line.Model, line.Values(space[:0], x))
+		zn, _, loss := traits(line)
 		r[0], r[1], r[2], r[3] = p.zn.deviation(zn), p.losses[0].deviation(loss.Skin), p.losses[1].deviation(loss.DCShare), p.losses[2].deviation(loss.Tangent)
 		r = r[lineTraits:]
 	}
 	for i, line := range p.lines {
-		_, delay, _ := traits(line.Model, line.Values(space[:0], x))
+		_, delay, _ := traits(line)
 		r[0], r = p.delays[i].deviation(delay), r[1:]
 	}
 	for j, start := range p.start {
@@ -94,13 +97,14 @@ func (p *linePriors) deviations(x, r []float64) {
 
 // differentiate fills r with the deviations at x, and each column with their derivatives by one coordinate.
 func (p *linePriors) differentiate(x, r []float64, column func(j int) []float64) {
-	p.deviations(x, r)
+	probe := new(probe)
+	p.deviations(x, r, probe)
 	moved := slices.Clone(x[:len(p.start)])
 	for j := range moved {
 		step := 1e-6 * max(math.Abs(x[j]), p.sizes[j]/100)
 		moved[j] += step
 		slopes := column(j)
-		p.deviations(moved, slopes)
+		p.deviations(moved, slopes, probe)
 		for i := range slopes {
 			slopes[i] = (slopes[i] - r[i]) / step
 		}
@@ -111,7 +115,7 @@ func (p *linePriors) differentiate(x, r []float64, column func(j int) []float64)
 // logPrior returns minus half the squared deviations of the line's traits at x.
 func (p *linePriors) logPrior(x []float64) (sum float64) {
 	r := make([]float64, p.rows())
-	p.deviations(x, r)
+	p.deviations(x, r, new(probe))
 	for _, z := range r[:lineTraits*len(p.kinds)] {
 		sum -= z * z / 2
 	}
@@ -133,7 +137,7 @@ func (p *linePriors) eval(x []float64, b *lsq.Block) {
 	if r := b.Residuals(p.rows()); b.Jacobian {
 		p.differentiate(x, r, b.Column)
 	} else {
-		p.deviations(x, r)
+		p.deviations(x, r, new(probe))
 	}
 }
 
@@ -145,7 +149,8 @@ type termPriors struct {
 }
 
 func (a *assembly) termPriors(errors *errorModel) *termPriors {
-	p := &termPriors{first: len(a.lineFree)}
+	n := len(a.terms) + len(errors.groups)
+	p := &termPriors{first: len(a.lineFree), beliefs: make([]belief, 0, n), groups: make([]group, 0, n)}
 	for _, t := range a.terms {
 		p.beliefs, p.groups = append(p.beliefs, t.prior), append(p.groups, t.group)
 	}
@@ -160,23 +165,13 @@ func (a *assembly) termPriors(errors *errorModel) *termPriors {
 	return p
 }
 
-// priorBlock is how many of those make one block. Its products grow as the cube.
-const priorBlock = 16
-
-// blocks returns the priors as blocks of a least-squares problem.
-func (p *termPriors) blocks() (blocks []func(x []float64, b *lsq.Block)) {
-	for from := 0; from < len(p.beliefs); from += priorBlock {
-		beliefs, first := p.beliefs[from:min(from+priorBlock, len(p.beliefs))], p.first+from
-		blocks = append(blocks, func(x []float64, b *lsq.Block) {
-			r := b.Residuals(len(beliefs))
-			for i, prior := range beliefs {
-				if r[i] = prior.deviation(x[first+i]); b.Jacobian {
-					column := b.Column(first + i)
-					clear(column)
-					column[i] = prior.slope(x[first+i])
-				}
-			}
-		})
+// eval is a block of a least-squares problem. Each prior is a part of its own, since it has one column.
+func (p *termPriors) eval(x []float64, b *lsq.Block) {
+	for i, prior := range p.beliefs {
+		v := x[p.first+i]
+		if b.Residuals(1)[0] = prior.deviation(v); b.Jacobian {
+			b.Column(p.first + i)[0] = prior.slope(v)
+		}
+		b.Flush()
 	}
-	return blocks
 }

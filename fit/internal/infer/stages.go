@@ -38,7 +38,7 @@ func Whole(path *model.Path, ref float64) *model.Line {
 	nominal := func(p []float64) (zn, delay float64) {
 		zn = ref
 		for _, line := range slices.Backward(lines) {
-			own, more, _ := traits(line.model, p[line.from:][:len(line.model.Params)])
+			own, more, _ := (&probe{values: p[line.from:][:len(line.model.Params)]}).traits(line.model)
 			zn, delay = own, delay+more
 		}
 		return zn, delay

@@ -23,8 +23,7 @@ const (
 // which are tried at each end in turn.
 func placeAdapters(ctx context.Context, d infer.Data, e infer.Explanation, terms infer.Terms) ([]infer.Explanation, error) {
 	d = d.Thin(placingPoints)
-	e.Free = terms
-	e.Free.Instrument, e.Free.Dispersion = false, false
+	e.Free = terms.Circuit()
 	first, err := infer.Rough(ctx, d, e.Loosened())
 	if err != nil || math.IsInf(first.Evidence, -1) {
 		return []infer.Explanation{e}, err

@@ -188,8 +188,7 @@ func (j *joiner) try(e infer.Explanation) {
 	if j.err != nil {
 		return
 	}
-	e.Free = j.scope.Terms
-	e.Free.Instrument, e.Free.Dispersion = false, false
+	e.Free = j.scope.Terms.Circuit()
 	var f *infer.Fitted
 	if f, j.err = infer.Rough(j.ctx, j.rough, e.Loosened()); j.err == nil && !math.IsInf(f.Evidence, -1) {
 		j.found = insert(j.found, f, inValley(f, j.rough.Band[1]))

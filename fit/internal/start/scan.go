@@ -3,8 +3,9 @@ package start
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/linefit/linefit/fit/internal/infer"
 	"github.com/linefit/linefit/fit/internal/sweep"
@@ -27,6 +28,8 @@ const (
 type scanner struct {
 	freq       []float64
 	top        float64
+	step       float64        // s, from one delay of a scan to the next
+	stride     []complex128   // by which that turns each point
 	ref        float64        // of the port that is looked into
 	series     [][]complex128 // one, or a through's two
 	reflection bool           // was measured, so that rho can be estimated
@@ -51,6 +54,10 @@ func newScanner(s *sweep.Sweep, mean complex128) *scanner {
 			}
 		}
 		sc.series = [][]complex128{even, odd}
+	}
+	sc.step = 1 / (stepsPerCycle * sc.top)
+	for _, f := range s.Freq {
+		sc.stride = append(sc.stride, phasor.Turn(-f*sc.step))
 	}
 	sc.estimateLoss()
 	return sc
@@ -114,7 +121,7 @@ func (s *scanner) shape(end infer.End, rho, loss float64) shape {
 		rho = s.rho
 	}
 	for i, f := range s.freq {
-		sh.echo[i] = cmplx.Exp(phasor.Scale(1+1i, -loss*math.Sqrt(f/s.top)))
+		sh.echo[i] = phasor.Exp(phasor.Scale(1+1i, -loss*math.Sqrt(f/s.top)))
 		switch {
 		case end.Kind == infer.Inverted:
 			sh.echo[i] = -sh.echo[i]
@@ -131,28 +138,38 @@ func unknownResistor(end infer.End) bool {
 
 // scan tries delays of the main path from lo to hi (s), and returns the lowest few valleys of each shape.
 func (s *scanner) scan(shapes []shape, lo, hi float64, keep int) (seeds []seed) {
-	scores := make([][]seed, len(shapes))
 	turn, wave := make([]complex128, len(s.freq)), make([]complex128, len(s.freq))
-	for t := max(lo, shortestCycles/s.top); t <= hi; t += min(t/2, 1/(stepsPerCycle*s.top)) {
+	turnTo := func(t float64) {
 		for i, f := range s.freq {
 			turn[i] = phasor.Turn(-f * t)
 		}
+	}
+	score := func(sh *shape, t float64) seed { return s.score(sh, cmplxs.MulTo(wave, turn, sh.echo), t) }
+	var times []float64
+	costs := make([][]float64, len(shapes))
+	for t, step := max(lo, shortestCycles/s.top), 0.0; t <= hi; t += step {
+		if step == s.step {
+			cmplxs.Mul(turn, s.stride)
+		} else {
+			turnTo(t)
+		}
+		times, step = append(times, t), min(t/2, s.step)
 		for at := range shapes {
-			for i, echo := range shapes[at].echo {
-				wave[i] = turn[i] * echo
-			}
-			scores[at] = append(scores[at], s.score(&shapes[at], wave, t))
+			costs[at] = append(costs[at], score(&shapes[at], t).cost)
 		}
 	}
-	for _, curve := range scores {
-		var valleys []seed
-		for i, v := range curve {
-			if (i == 0 || v.cost < curve[i-1].cost) && (i == len(curve)-1 || v.cost <= curve[i+1].cost) && v.cost < math.Inf(1) {
-				valleys = append(valleys, v)
+	for at, cost := range costs {
+		var valleys []int
+		for i, here := range cost {
+			if (i == 0 || here < cost[i-1]) && (i == len(cost)-1 || here <= cost[i+1]) && here < math.Inf(1) {
+				valleys = append(valleys, i)
 			}
 		}
-		slices.SortStableFunc(valleys, func(a, b seed) int { return cmp.Compare(a.cost, b.cost) })
-		seeds = append(seeds, valleys[:min(keep, len(valleys))]...)
+		slices.SortStableFunc(valleys, func(a, b int) int { return cmp.Compare(cost[a], cost[b]) })
+		for _, i := range valleys[:min(keep, len(valleys))] {
+			turnTo(times[i])
+			seeds = append(seeds, score(&shapes[at], times[i]))
+		}
 	}
 	return seeds
 }

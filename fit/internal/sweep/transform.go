@@ -6,9 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
 )
 
 const (
@@ -56,14 +55,16 @@ func (s *Sweep) Peaks(data []complex128, offset complex128, reach float64, count
 		longest = min(max(2*resolved, reach), 16*resolved, mostCells/span)
 		period = 4 * longest
 	}
-	grid := make([]complex128, 1<<bits.Len(uint(2*span*period)))
+	size, scratch := 1<<bits.Len(uint(2*span*period)), simd.GetScratch()
+	defer scratch.Release()
+	grid := simd.NewFFT(scratch, size)
 	for i, f := range s.Freq {
-		grid[int((f-s.Freq[0])*period+0.5)] += data[i] - offset
+		grid.Add(int((f-s.Freq[0])*period+0.5), data[i]-offset)
 	}
-	grid = fourier.SequenceRadix2(grid)
+	grid.Run()
 
-	size, perPoint := len(grid), 1/float64(len(s.Freq)*len(s.Freq))
-	power := func(i int) float64 { return phasor.Norm(grid[i&(size-1)]) * perPoint }
+	perPoint := 1 / float64(len(s.Freq)*len(s.Freq))
+	power := func(i int) float64 { return phasor.Norm(grid.At(-i)) * perPoint }
 	var found []Peak
 	var strongest float64
 	for i := range int(float64(size) * longest / period) {

@@ -15,27 +15,52 @@ func moves() {
 	each("loop", func() { r[0].store(v) })
 	finish()
 
-	// Four complex128s fill two registers. Unpacking takes them in the order 0, 2, 1, 3, which swapping the middle lanes mends.
-	swapped := func(v lanes) lanes { return do(build.VPERMPD, operand.Imm(0b11_01_10_00), v) }
-	interleaved := func(r row) row {
-		r.re.Scale = 2
-		return row{r.re, r.re.Offset(registerBytes)}
-	}
 	declare("loadAVX2", "func(r *Row, values *[64]complex128)")
 	r, each = rows("r", "values")
 	each("loop", func() {
-		v := interleaved(r[1]).load()
+		v := doubled(r[1].re).load()
 		r[0].store(pair{swapped(do(build.VUNPCKLPD, v.im, v.re)), swapped(do(build.VUNPCKHPD, v.im, v.re))})
 	})
 	finish()
 
 	declare("storeAVX2", "func(values *[64]complex128, r *Row)")
 	r, each = rows("r", "values")
-	each("loop", func() {
-		v := r[0].load()
-		re, im := swapped(v.re), swapped(v.im)
-		interleaved(r[1]).store(pair{do(build.VUNPCKLPD, im, re), do(build.VUNPCKHPD, im, re)})
-	})
+	each("loop", func() { storeByTurns(r[1].re, load(r[0].re), load(r[0].im)) })
+	finish()
+}
+
+// swapped exchanges the middle lanes. Unpacking takes them in the order 0, 2, 1, 3, which this mends.
+func swapped(v lanes) lanes { return do(build.VPERMPD, operand.Imm(0b11_01_10_00), v) }
+
+// doubled returns the places of two registers in an array that a loop goes through at twice its pace.
+func doubled(at operand.Mem) row {
+	at.Scale = 2
+	return row{at, at.Offset(registerBytes)}
+}
+
+// storeByTurns stores a[0], b[0], a[1], b[1] and so on in such an array.
+func storeByTurns(at operand.Mem, a, b lanes) {
+	a, b = swapped(a), swapped(b)
+	doubled(at).store(pair{do(build.VUNPCKLPD, b, a), do(build.VUNPCKHPD, b, a)})
+}
+
+// butterfly fills low from the first halves of its operands, and high from the second.
+func butterfly() {
+	declare("butterflyAVX2", "func(low, high, a, b *Row, re, im float64, w *Row)")
+	r, _ := rows("low", "high", "a", "b", "w")
+	factor, at := pair{argument("re"), argument("im")}, r[0].re.Index
+	build.XORQ(at, at)
+	build.Label("loop")
+	for half, out := range r[:2] {
+		in := func(of row) pair {
+			return row{of.re.Offset(half * partBytes / 2), of.im.Offset(half * partBytes / 2)}.load()
+		}
+		a, b := in(r[2]), in(r[3])
+		sum, turned := pair{add(a.re, b.re), add(a.im, b.im)}, pair{sub(a.re, b.re), sub(a.im, b.im)}.times(factor.times(in(r[4])))
+		storeByTurns(out.re, sum.re, turned.re)
+		storeByTurns(out.im, sum.im, turned.im)
+	}
+	repeatUntil(at, partBytes/2, "loop")
 	finish()
 }
 

@@ -32,10 +32,15 @@ func rows(names ...string) (list []row, each func(label string, body func())) {
 		build.XORQ(at, at)
 		build.Label(label)
 		body()
-		build.ADDQ(operand.Imm(registerBytes), at)
-		build.CMPQ(at, operand.U32(partBytes))
-		build.JLT(operand.LabelRef(label))
+		repeatUntil(at, partBytes, label)
 	}
+}
+
+// repeatUntil moves a loop on by one register, and goes back to its label until it has passed so many bytes.
+func repeatUntil(at reg.Register, bytes int, label string) {
+	build.ADDQ(operand.Imm(registerBytes), at)
+	build.CMPQ(at, operand.U32(bytes))
+	build.JLT(operand.LabelRef(label))
 }
 
 func (r row) load() pair { return pair{load(r.re), load(r.im)} }

@@ -14,6 +14,7 @@ func main() {
 	sqrt()
 	exp()
 	leastNorm()
+	butterfly()
 	tile()
 	addRows()
 	build.Generate()
