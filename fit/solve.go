@@ -11,7 +11,6 @@ import (
 	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/internal/infer"
 	"github.com/linefit/linefit/fit/internal/start"
-	"github.com/linefit/linefit/fit/internal/sweep"
 	"github.com/linefit/linefit/fit/lsq"
 	"github.com/linefit/linefit/internal/units"
 	"github.com/linefit/linefit/param"
@@ -143,14 +142,23 @@ func (w weighing) propose(ctx context.Context, files []start.File) (start.Propos
 	return start.ProposeCircuits(ctx, files, wired, scope)
 }
 
+// firstPoints returns how many frequencies of each file the generic cables are fitted to. One that has no rival
+// only has to come near.
+func firstPoints(proposal start.Proposal) int {
+	if len(proposal.Explanations) == 1 {
+		return circuit.BlockSize
+	}
+	return trialPoints
+}
+
 // weigh narrows the explanations down: as generic cables on a few points, then as the user's model, and
 // then on as many points as hold anything new.
 func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution, error) {
-	all := proposal.Data.Map(func(s *sweep.Sweep) *sweep.Sweep { return s.Merge(false) })
+	all := proposal.Data.Merge(false)
 	if w.Calibration > 0 {
 		all.Directivity = math.Exp(-float64(w.Calibration) / units.DBPerNeper)
 	}
-	_, trial := proposal.Explanations[0].Glitches(all.Thin(trialPoints))
+	_, trial := proposal.Explanations[0].Glitches(all.Thin(firstPoints(proposal)))
 	cables, err := infer.Weigh(ctx, trial, proposal.Explanations, infer.Rules{Protect: w.agrees, Cold: true, Workers: w.Workers})
 	if err != nil {
 		return nil, err
@@ -246,8 +254,8 @@ func explanationsOf(fits []*infer.Fitted) (list []infer.Explanation) {
 // plain weighs the explanations on a few points, and fits the probable ones by the textbook.
 func (w weighing) plain(ctx context.Context, proposal start.Proposal) (*solution, error) {
 	symmetric := w.files[0].circuit == nil
-	s := &solution{data: proposal.Data.Map(func(s *sweep.Sweep) *sweep.Sweep { return s.Merge(symmetric) }), glitches: make([][]float64, len(w.files))}
-	cables, err := infer.Weigh(ctx, s.data.Thin(trialPoints), proposal.Explanations, infer.Rules{Protect: w.agrees, Even: true, Workers: w.Workers})
+	s := &solution{data: proposal.Data.Merge(symmetric), glitches: make([][]float64, len(w.files))}
+	cables, err := infer.Weigh(ctx, s.data.Thin(firstPoints(proposal)), proposal.Explanations, infer.Rules{Protect: w.agrees, Even: true, Workers: w.Workers})
 	if err != nil {
 		return nil, err
 	}

@@ -43,6 +43,11 @@ func (d Data) Thin(points int) Data {
 	return d.Map(func(s *sweep.Sweep) *sweep.Sweep { return s.Thin(points) })
 }
 
+// Merge returns the data with the traces of each sweep merged, as in [sweep.Sweep.Merge].
+func (d Data) Merge(symmetric bool) Data {
+	return d.Map(func(s *sweep.Sweep) *sweep.Sweep { return s.Merge(symmetric) })
+}
+
 // Expected is what the user's word says of a line's delay. The zero value is nothing.
 type Expected struct {
 	Length float64 // m

@@ -183,6 +183,22 @@ func Normalise(list []*Fitted) []*Fitted {
 	return list
 }
 
+// SlidesBack reports whether a start with another loss at the bottom of the band is futile: a rough fit takes it
+// back to where another explanation is, and follows the data so closely that a full fit would find nothing on the way.
+func SlidesBack(ctx context.Context, d Data, start, to Explanation) (bool, error) {
+	const closely = usualMisfit / 2
+	if start.sameLoss(&to, d.Band[0]) { // the band is too narrow to tell them apart
+		return false, nil
+	}
+	f, err := Rough(ctx, d, start)
+	if err != nil {
+		return false, err
+	}
+	f.measure(true)
+	loose := slices.ContainsFunc(f.misfits, func(m misfit) bool { return !(2*m.floor < closely*closely) })
+	return !loose && f.SameValley(&to, d.Band[1]) && f.sameLoss(&to, d.Band[0]), nil
+}
+
 // roughFreedom is the number of independent values that a trace is taken to hold before anything fits it well.
 const roughFreedom = 32
 

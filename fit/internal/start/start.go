@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/internal/infer"
 	"github.com/linefit/linefit/fit/internal/sweep"
 )
@@ -107,9 +108,10 @@ func Propose(ctx context.Context, files []File, scope Scope) (Proposal, error) {
 		}
 		p.Explanations = slices.Replace(p.Explanations, leader, leader+1, placed...)
 	}
-	p.Explanations = withOtherLosses(files, p.Explanations, (p.Data.Band[0]+p.Data.Band[1])/2)
+	others, err := otherLosses(ctx, files, p, scope.Terms)
+	p.Explanations = append(p.Explanations, others...)
 	p.admit(scope)
-	return p, nil
+	return p, err
 }
 
 // admit gives the explanations the terms and the odds of the scope.
@@ -124,22 +126,28 @@ func (p Proposal) admit(scope Scope) {
 	}
 }
 
-// withOtherLosses adds to the explanations two other causes of the loss at f (Hz) of the first with ideal ends.
-// A large k0, or a resistor in place of an open or a short, looks much the same but lies in a valley of its own.
-func withOtherLosses(files []File, list []infer.Explanation, f float64) []infer.Explanation {
-	at := slices.IndexFunc(list, func(e infer.Explanation) bool {
+// otherLosses returns other causes of the loss of the first explanation with ideal ends. A large k0, or a resistor in
+// place of an open or a short, looks much the same but may lie in a valley of its own.
+func otherLosses(ctx context.Context, files []File, p Proposal, terms infer.Terms) (list []infer.Explanation, err error) {
+	at := slices.IndexFunc(p.Explanations, func(e infer.Explanation) bool {
 		return !e.NoLine && Allow(files, &e) && !slices.ContainsFunc(e.Ends, func(end infer.End) bool { return end.Kind > infer.Short })
 	})
 	if at < 0 {
-		return list
+		return nil, nil
 	}
-	ideal := list[at]
+	ideal, middle := p.Explanations[at], (p.Data.Band[0]+p.Data.Band[1])/2
 	if len(files) == 1 && !files[0].Through && !files[0].Sweep.Scalar {
-		if loaded, lossy := withLoad(ideal, f); lossy {
+		if loaded, lossy := withLoad(ideal, middle); lossy {
 			list = append(list, loaded)
 		}
 	}
-	return append(list, withFlatLoss(ideal, f))
+	flat := withFlatLoss(ideal, middle)
+	flat.Free = terms.Circuit()
+	futile, err := infer.SlidesBack(ctx, p.Data.Thin(circuit.BlockSize).Merge(false), flat, ideal)
+	if !futile {
+		list = append(list, flat)
+	}
+	return list, err
 }
 
 var errNoLine = errors.New("no line gives values like these")
