@@ -47,6 +47,7 @@ func commands() []command {
 }
 
 func main() {
+	collectSeldom()
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

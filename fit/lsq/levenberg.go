@@ -16,19 +16,37 @@ type levenberg struct {
 	stepper
 	best, trial     *point // evaluating a location leaves its normal equations in trial
 	damping, growth float64
+	promised        float64 // the fall in cost that the step to the trial should bring
+	steps           int
 	converged       bool
 }
 
+// The damping of the first step, and of one that is taken on trust, relative to the curvature.
+const firstDamping, leapDamping = 1e-5, 1e-9
+
+// firstSteps are taken before optimize.Minimize is called. Most solves need no more, and to start and wake
+// its goroutines takes as long as a small problem's evaluation.
+const firstSteps = 6
+
 func solveLevenberg(ctx context.Context, sys *system, start *point, s Settings) (*point, bool, error) {
-	m := &levenberg{Settings: s, stepper: newStepper(sys.Lo, sys.Hi), best: start, trial: sys.trial, damping: 1e-5, growth: 2}
+	m := &levenberg{Settings: s, stepper: newStepper(sys.Lo, sys.Hi), best: start, trial: sys.trial, damping: firstDamping, growth: 2}
 	defer cholesky.Put(m.factor)
-	// A start that is all but there is not worth Minimize's goroutines.
-	if promised := m.propose(m.trial.x, start, 1e-9); m.atOptimum(m.trial.x, promised) {
-		return start, true, nil
-	} else if promised < s.Leap*start.cost {
-		copy(start.x, m.trial.x)
-		start.cost -= promised
-		return start, true, nil
+	if s.Leap > 0 {
+		if promised := m.propose(m.trial.x, start, leapDamping); !m.atOptimum(m.trial.x, promised) && promised < s.Leap*start.cost {
+			copy(start.x, m.trial.x)
+			start.cost -= promised
+			return start, true, nil
+		}
+	}
+	status := sys.status(ctx)
+	for m.plan(); !m.converged && m.steps < min(firstSteps, s.Iterations); m.judge() {
+		sys.evaluate(m.trial, true)
+		if _, err := status(); err != nil {
+			return nil, false, err
+		}
+	}
+	if m.converged || m.steps == s.Iterations {
+		return m.best, m.converged, nil
 	}
 	problem := optimize.Problem{
 		Func: func(x []float64) float64 {
@@ -36,10 +54,10 @@ func solveLevenberg(ctx context.Context, sys *system, start *point, s Settings) 
 			sys.evaluate(m.trial, true)
 			return m.trial.cost
 		},
-		Status: sys.status(ctx),
+		Status: status,
 	}
-	settings := &optimize.Settings{InitValues: &optimize.Location{F: start.cost}, Converger: optimize.NeverTerminate{}}
-	_, err := optimize.Minimize(problem, start.x, settings, m)
+	settings := &optimize.Settings{InitValues: &optimize.Location{F: m.best.cost}, Converger: optimize.NeverTerminate{}}
+	_, err := optimize.Minimize(problem, m.best.x, settings, m)
 	return m.best, m.converged, err
 }
 
@@ -76,20 +94,23 @@ func (m *levenberg) Run(operation chan<- optimize.Task, result <-chan optimize.T
 		}
 		close(operation)
 	}()
-	for range m.Iterations {
-		promised := m.propose(task.X, m.best, m.damping)
-		if m.converged = m.atOptimum(task.X, promised); m.converged {
-			break
-		}
+	for !m.converged && m.steps < m.Iterations {
+		copy(task.X, m.trial.x)
 		task.Op = optimize.FuncEvaluation
 		operation <- task
 		if task = <-result; task.Op == optimize.PostIteration {
 			return
 		}
-		m.judge(promised)
+		m.judge()
 	}
 	task.Op = optimize.MethodDone
 	operation <- task
+}
+
+// plan moves the trial to the next point, and says whether that is worth evaluating.
+func (m *levenberg) plan() {
+	m.promised = m.propose(m.trial.x, m.best, m.damping)
+	m.converged = m.atOptimum(m.trial.x, m.promised)
 }
 
 // atOptimum reports whether the step to x is not worth taking.
@@ -97,9 +118,11 @@ func (m *levenberg) atOptimum(x []float64, promised float64) bool {
 	return promised <= m.Tolerance*m.best.cost || floats.Equal(x, m.best.x)
 }
 
-// judge keeps the trial if it is better, and trusts the next step as far as this one kept its promise.
-func (m *levenberg) judge(promised float64) {
-	gain := (m.best.cost - m.trial.cost) / promised
+// judge keeps the trial if it is better, and trusts the next step as far as this one kept its promise. Then it plans that.
+func (m *levenberg) judge() {
+	defer m.plan()
+	m.steps++
+	gain := (m.best.cost - m.trial.cost) / m.promised
 	if !(gain > 1e-4) {
 		m.damping = max(m.damping*m.growth, 1e-6)
 		m.growth *= 2

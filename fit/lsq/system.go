@@ -8,59 +8,26 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 )
-
-// A point is the problem as seen from one x.
-type point struct {
-	x      []float64
-	cost   float64   // r'r; +Inf where x is ruled out
-	grad   []float64 // J'r
-	normal []float64 // J'J, upper triangle, row by row
-	count  int       // of residuals
-	groups []*point  // the lanes, where the problem asks for them
-	err    error
-	memory []float64
-}
-
-func newPoint(n int) *point { return new(point).resize(n) }
-
-// resize makes the point one of n unknowns. It leaves room for a few more, which the next fit often has.
-func (p *point) resize(n int) *point {
-	if size := n * (n + 2); len(p.memory) < size {
-		p.memory = make([]float64, size+size/8)
-	}
-	v := p.memory
-	*p = point{x: v[:n:n], grad: v[n : 2*n], normal: v[2*n : n*(n+2)], memory: v}
-	return p
-}
-
-func newPoints(count, n int) []*point {
-	points := make([]*point, count)
-	for i := range points {
-		points[i] = newPoint(n)
-	}
-	return points
-}
-
-func (p *point) reset() {
-	p.cost, p.count, p.err = 0, 0, nil
-	clear(p.grad)
-	clear(p.normal)
-}
 
 // A system gathers a problem's normal equations. The blocks are dealt into lanes, whose number does
 // not depend on the cores; each lane is summed in order, and then the lanes are.
 type system struct {
 	Problem
-	lanes        []*point
-	start, trial *point    // for the method to work with
-	memory       *[]*point // of all those
+	lanes, cores int
+	slow         bool // its lanes take long enough to be shared among the cores
 	workers      []*Block
+	points       *[]*point // see point
+	start, trial *point    // for the method to work with
 	evaluations  int
 	err          error // the first panic in Eval
 }
+
+// worthSharing is the work that pays for waking another core. Who does the work changes nothing in the sums.
+const worthSharing = 400 * time.Microsecond
 
 func newSystem(p Problem, n, workers int) (*system, error) {
 	if p.Lo == nil {
@@ -85,40 +52,36 @@ func newSystem(p Problem, n, workers int) (*system, error) {
 	if p.Groups > 0 {
 		lanes = min(p.Groups, MaxWorkers)
 	}
-	s := &system{Problem: p, workers: make([]*Block, min(workers, lanes))}
-	apart := lanes
-	if len(s.workers) == 1 { // it adds each lane before it begins the next, so that all can share their memory
-		apart = 1
+	s := &system{Problem: p, lanes: lanes, cores: workers}
+	if s.points, _ = spare.Get().(*[]*point); s.points == nil {
+		s.points = new([]*point)
 	}
-	s.memory = sparePoints(2+apart, n)
-	s.start, s.trial, s.lanes = (*s.memory)[0], (*s.memory)[1], slices.Repeat((*s.memory)[2:], lanes/apart)
-	for i := range s.workers {
-		s.workers[i] = getBlock(i, n)
-	}
+	s.start, s.trial = s.point(0), s.point(1)
 	return s, nil
 }
 
 // spare holds the points of finished systems.
 var spare sync.Pool
 
-// sparePoints returns points for n unknowns.
-func sparePoints(count, n int) *[]*point {
-	points, ok := spare.Get().(*[]*point)
-	if !ok {
-		points = new([]*point)
+// point returns the i-th of the system's points, cleared of all but its memory.
+func (s *system) point(i int) *point {
+	if i == len(*s.points) {
+		*s.points = append(*s.points, new(point))
 	}
-	*points = slices.Grow((*points)[:0], count)[:count]
-	for i, p := range *points {
-		if p == nil {
-			p = new(point)
-		}
-		(*points)[i] = p.resize(n)
+	return (*s.points)[i].resize(len(s.Lo))
+}
+
+// worker returns the block of the i-th core.
+func (s *system) worker(i int, jacobian bool) *Block {
+	for len(s.workers) <= i {
+		s.workers = append(s.workers, getBlock(len(s.workers), len(s.Lo)))
 	}
-	return points
+	s.workers[i].Jacobian = jacobian
+	return s.workers[i]
 }
 
 func (s *system) release() {
-	spare.Put(s.memory)
+	spare.Put(s.points)
 	for _, b := range s.workers {
 		blocks.Put(b)
 	}
@@ -133,37 +96,21 @@ func (s *system) clamp(dst, x []float64) {
 // evaluate fills in at from at.x.
 func (s *system) evaluate(at *point, jacobian bool) {
 	s.evaluations++
-	if s.Groups > 0 {
-		if at.groups == nil {
-			at.groups = newPoints(len(s.lanes), len(at.x))
-		}
-		s.lanes = at.groups
+	if s.Groups > 0 && at.groups == nil {
+		at.groups = newPoints(s.lanes, len(at.x))
 	}
 	at.reset()
-	add := func(lane *point) {
-		if s.err == nil {
-			s.err = lane.err
+	began := time.Now()
+	for lane := range s.lanes {
+		if s.slow {
+			s.gatherRest(at, lane, jacobian)
+			break
 		}
-		at.cost += lane.cost
-		at.count += lane.count
-		if jacobian {
-			floats.Add(at.grad, lane.grad)
-			floats.Add(at.normal, lane.normal)
-		}
-	}
-	for _, b := range s.workers {
-		b.Jacobian = jacobian
-	}
-	if len(s.workers) == 1 {
-		for lane, sum := range s.lanes {
-			s.gather(lane, at.x, s.workers[0])
-			add(sum)
-		}
-	} else {
-		s.gatherAll(at.x)
-		for _, sum := range s.lanes {
-			add(sum)
-		}
+		// Each lane is added before the next is begun, so that all can use the same memory.
+		sum := s.place(at, lane, 0)
+		s.gather(lane, sum, at.x, s.worker(0, jacobian))
+		s.add(at, sum, jacobian)
+		s.slow = lane == 0 && s.cores > 1 && time.Since(began)*time.Duration(s.lanes-1) > worthSharing
 	}
 	size := at.cost
 	for j := range at.x {
@@ -174,25 +121,52 @@ func (s *system) evaluate(at *point, jacobian bool) {
 	}
 }
 
-// gatherAll lets each worker take the next lane until none is left.
-func (s *system) gatherAll(x []float64) {
+// gatherRest lets each core take the next lane, from the given one on, until none is left. Then it adds them in order.
+func (s *system) gatherRest(at *point, first int, jacobian bool) {
+	sums := make([]*point, s.lanes-first)
+	for i := range sums {
+		sums[i] = s.place(at, first+i, i)
+	}
 	var next atomic.Int32
 	work := func(b *Block) {
-		for lane := int(next.Add(1)) - 1; lane < len(s.lanes); lane = int(next.Add(1)) - 1 {
-			s.gather(lane, x, b)
+		for i := int(next.Add(1)) - 1; i < len(sums); i = int(next.Add(1)) - 1 {
+			s.gather(first+i, sums[i], at.x, b)
 		}
 	}
 	var group sync.WaitGroup
-	for _, b := range s.workers[1:] {
+	for i := 1; i < min(s.cores, len(sums)); i++ {
+		b := s.worker(i, jacobian)
 		group.Go(func() { work(b) })
 	}
-	work(s.workers[0])
+	work(s.worker(0, jacobian))
 	group.Wait()
+	for _, sum := range sums {
+		s.add(at, sum, jacobian)
+	}
+}
+
+// place returns where a lane is summed: in its group, or else in the i-th of the spare points.
+func (s *system) place(at *point, lane, i int) *point {
+	if at.groups != nil {
+		return at.groups[lane]
+	}
+	return s.point(2 + i)
+}
+
+// add adds a lane to the whole.
+func (s *system) add(at, lane *point, jacobian bool) {
+	if s.err == nil {
+		s.err = lane.err
+	}
+	at.cost += lane.cost
+	if at.count += lane.count; jacobian {
+		floats.Add(at.grad, lane.grad)
+		floats.Add(at.normal, lane.normal)
+	}
 }
 
 // gather sums the blocks of one lane.
-func (s *system) gather(lane int, x []float64, b *Block) {
-	sum := s.lanes[lane]
+func (s *system) gather(lane int, sum *point, x []float64, b *Block) {
 	sum.reset()
 	defer func() {
 		// gonum runs this on a goroutine of its own, where the caller could not recover.
@@ -201,7 +175,7 @@ func (s *system) gather(lane int, x []float64, b *Block) {
 		}
 	}()
 	b.take = sum.add
-	for b.Index = lane; b.Index < s.Blocks; b.Index += len(s.lanes) {
+	for b.Index = lane; b.Index < s.Blocks; b.Index += s.lanes {
 		s.Eval(x, b)
 		b.Flush()
 	}

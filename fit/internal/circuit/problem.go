@@ -9,9 +9,6 @@ import (
 	"github.com/linefit/linefit/param"
 )
 
-// parallelWork is the number of points times stages below which waking another core takes longer than the work.
-const parallelWork = 1000
-
 // An Observation sets a circuit against one trace.
 type Observation struct {
 	Circuit *Circuit
@@ -46,10 +43,6 @@ type span struct {
 
 // Solve fits the free parameters and the amplitudes, and leaves them at the best values.
 func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result, error) {
-	spans, work := p.divide()
-	if work < parallelWork {
-		settings.Workers = 1
-	}
 	var scratch [lsq.MaxWorkers]*kernel
 	defer func() {
 		for _, k := range scratch {
@@ -58,18 +51,18 @@ func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result
 			}
 		}
 	}()
-	return Minimize(ctx, p.squares(spans, &scratch), p.Free, p.Amplitudes, settings)
+	return Minimize(ctx, p.squares(&scratch), p.Free, p.Amplitudes, settings)
 }
 
 // Squares returns the problem as Solve gives it to the solver. Evaluating it changes no parameter.
 func (p *Problem) Squares() lsq.Problem {
-	spans, _ := p.divide()
-	squares := p.squares(spans, new([lsq.MaxWorkers]*kernel))
+	squares := p.squares(new([lsq.MaxWorkers]*kernel))
 	squares.Lo, squares.Hi = bounds(p.Free, len(p.Amplitudes))
 	return squares
 }
 
-func (p *Problem) squares(spans []span, scratch *[lsq.MaxWorkers]*kernel) lsq.Problem {
+func (p *Problem) squares(scratch *[lsq.MaxWorkers]*kernel) lsq.Problem {
+	spans := p.divide()
 	return lsq.Problem{Blocks: len(spans) + len(p.Priors), Eval: func(x []float64, b *lsq.Block) {
 		if b.Index >= len(spans) {
 			p.Priors[b.Index-len(spans)](x, b)
@@ -82,8 +75,8 @@ func (p *Problem) squares(spans []span, scratch *[lsq.MaxWorkers]*kernel) lsq.Pr
 	}}
 }
 
-// divide cuts the observations into blocks, and counts the points times the stages. The traces of one circuit share a block.
-func (p *Problem) divide() (spans []span, work int) {
+// divide cuts the observations into blocks. The traces of one circuit share a block.
+func (p *Problem) divide() (spans []span) {
 	for rest := p.Observations; len(rest) > 0; {
 		first := rest[0]
 		count := 1 + slices.IndexFunc(rest[1:], func(o Observation) bool { return o.Circuit != first.Circuit })
@@ -91,11 +84,10 @@ func (p *Problem) divide() (spans []span, work int) {
 			count = len(rest)
 		}
 		plan, n := newPlan(first.Circuit, p.Free), len(first.Freq)
-		work += n * len(plan.Stages)
 		for from := 0; from < n; from += BlockSize {
 			spans = append(spans, span{plan, rest[:count], from, min(from+BlockSize, n)})
 		}
 		rest = rest[count:]
 	}
-	return spans, work
+	return spans
 }

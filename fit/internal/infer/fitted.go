@@ -259,9 +259,9 @@ func (e Explanation) Glitches(d Data) (glitches [][]float64, kept Data) {
 	kept.Sweeps, glitches = slices.Clone(d.Sweeps), make([][]float64, len(d.Sweeps))
 	misfits := f.misfits
 	for i, s := range d.Sweeps {
-		bad := make([]bool, len(s.Freq))
+		bad, scratch := make([]bool, len(s.Freq)), make([]float64, len(s.Freq))
 		for _, m := range misfits[:len(s.Traces)] {
-			m.markGlitches(bad)
+			m.markGlitches(bad, scratch)
 		}
 		if misfits = misfits[len(s.Traces):]; !slices.Contains(bad, true) {
 			continue

@@ -233,17 +233,17 @@ const (
 	leastGlitch = 1e-3 // a smaller residual does no harm
 )
 
-// markGlitches marks the points where the trace jumps, in magnitude or as a whole.
-func (m *misfit) markGlitches(bad []bool) {
+// markGlitches marks the points where the trace jumps, in magnitude or as a whole. Squares is scratch, as long as the trace.
+func (m *misfit) markGlitches(bad []bool, squares []float64) {
 	if len(m.data) < 4*glitchReach {
 		return
 	}
-	inMagnitude, inAll := make([]float64, len(m.data)), make([]float64, len(m.data))
-	for i := range m.data {
-		along, across := m.squares(i)
-		inMagnitude[i], inAll[i] = along, along+across
-	}
-	for _, squares := range [][]float64{inMagnitude, inAll} {
+	for _, whole := range []bool{false, true} {
+		for i, v := range m.data {
+			if squares[i] = phasor.Norm(m.model[i] - v); !whole || m.scalar {
+				squares[i], _ = m.squares(i)
+			}
+		}
 		limit := max(glitchRatio*glitchRatio*trimmedMean(squares), leastGlitch*leastGlitch)
 		for i, square := range squares {
 			if square > limit {
