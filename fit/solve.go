@@ -142,13 +142,15 @@ func (w weighing) propose(ctx context.Context, files []start.File) (start.Propos
 	return start.ProposeCircuits(ctx, files, wired, scope)
 }
 
-// firstPoints returns how many frequencies of each file the generic cables are fitted to. One that has no rival
-// only has to come near.
-func firstPoints(proposal start.Proposal) int {
-	if len(proposal.Explanations) == 1 {
-		return circuit.BlockSize
+// trial returns how many frequencies of each file the generic cables are fitted to, and by what rules.
+// One that has no rival only has to come near.
+func (w weighing) trial(proposal start.Proposal) (points int, rules infer.Rules) {
+	rules = infer.Rules{Protect: w.agrees, Even: w.Plain, Cold: !w.Plain, Workers: w.Workers}
+	if len(proposal.Explanations) > 1 {
+		return trialPoints, rules
 	}
-	return trialPoints
+	rules.Rounds = 2
+	return circuit.BlockSize, rules
 }
 
 // weigh narrows the explanations down: as generic cables on a few points, then as the user's model, and
@@ -158,8 +160,9 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 	if w.Calibration > 0 {
 		all.Directivity = math.Exp(-float64(w.Calibration) / units.DBPerNeper)
 	}
-	_, trial := proposal.Explanations[0].Glitches(all.Thin(firstPoints(proposal)))
-	cables, err := infer.Weigh(ctx, trial, proposal.Explanations, infer.Rules{Protect: w.agrees, Cold: true, Workers: w.Workers})
+	points, rules := w.trial(proposal)
+	_, trial := proposal.Explanations[0].Glitches(all.Thin(points))
+	cables, err := infer.Weigh(ctx, trial, proposal.Explanations, rules)
 	if err != nil {
 		return nil, err
 	}
@@ -170,11 +173,12 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 	s.cable = cables[0]
 	s.glitches, s.data = s.cable.Glitches(all)
 
-	if s.fits, err = w.asModel(ctx, s.data.Thin(trialPoints), nil, explanationsOf(cables)); err != nil {
+	trial = s.data.Thin(trialPoints)
+	if s.fits, err = w.asModel(ctx, trial, nil, explanationsOf(cables)); err != nil {
 		return nil, err
 	}
 	if s.best().Independence() > mostlyNoise || w.Calibration == IdealCalibration {
-		if s.fits, err = w.asModel(ctx, s.data.Thin(trialPoints), s.fits, w.simpler(cables)); err != nil {
+		if s.fits, err = w.asModel(ctx, trial, s.fits, w.simpler(cables)); err != nil {
 			return nil, err
 		}
 	}
@@ -182,7 +186,7 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 		if points = min(4*points, most); s.best().Independence() == 1 {
 			points = most
 		}
-		if s.fits, err = w.asModel(ctx, s.data.Thin(points), s.fits, nil); err != nil {
+		if s.fits, err = someOf(infer.Weigh(ctx, s.data.Thin(points), explanationsOf(s.fits), infer.Rules{Workers: w.Workers})); err != nil {
 			return nil, err
 		}
 	}
@@ -190,9 +194,9 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 	return s, w.finish(ctx, s.fits)
 }
 
-// asModel weighs fits of the user's model together with generic cables, which it casts as that model.
+// asModel weighs generic cables, which it casts as the user's model, together with any earlier fits of that to the same data.
 func (w weighing) asModel(ctx context.Context, d infer.Data, fits []*infer.Fitted, cables []infer.Explanation) ([]*infer.Fitted, error) {
-	explanations := explanationsOf(fits)
+	var explanations []infer.Explanation
 	for _, cable := range cables {
 		e, err := w.layouts.cast(ctx, w.Options, w.files, cable)
 		if err != nil {
@@ -200,7 +204,11 @@ func (w weighing) asModel(ctx context.Context, d infer.Data, fits []*infer.Fitte
 		}
 		explanations = append(explanations, e)
 	}
-	fits, err := infer.Weigh(ctx, d, explanations, infer.Rules{Workers: w.Workers})
+	return someOf(infer.Weigh(ctx, d, explanations, infer.Rules{Settled: fits, Workers: w.Workers}))
+}
+
+// someOf makes it an error that no explanation was left.
+func someOf(fits []*infer.Fitted, err error) ([]*infer.Fitted, error) {
 	if err == nil && len(fits) == 0 {
 		err = lsq.ErrStart
 	}
@@ -255,7 +263,8 @@ func explanationsOf(fits []*infer.Fitted) (list []infer.Explanation) {
 func (w weighing) plain(ctx context.Context, proposal start.Proposal) (*solution, error) {
 	symmetric := w.files[0].circuit == nil
 	s := &solution{data: proposal.Data.Merge(symmetric), glitches: make([][]float64, len(w.files))}
-	cables, err := infer.Weigh(ctx, s.data.Thin(firstPoints(proposal)), proposal.Explanations, infer.Rules{Protect: w.agrees, Even: true, Workers: w.Workers})
+	points, rules := w.trial(proposal)
+	cables, err := infer.Weigh(ctx, s.data.Thin(points), proposal.Explanations, rules)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -146,7 +148,16 @@ func decay() lsq.Problem {
 
 func TestSameOnAnyNumberOfCores(t *testing.T) {
 	one := solve(t, decay(), []float64{1, 0}, lsq.Settings{Workers: 1})
-	many := solve(t, decay(), []float64{1, 0}, lsq.Settings{Workers: 7})
+	slow, shared := decay(), new(atomic.Bool)
+	slow.Eval = func(x []float64, b *lsq.Block) { // only a slow problem is shared
+		time.Sleep(time.Millisecond)
+		shared.CompareAndSwap(false, b.Worker > 0)
+		decay().Eval(x, b)
+	}
+	many := solve(t, slow, []float64{1, 0}, lsq.Settings{Workers: 7})
+	if !shared.Load() {
+		t.Error("one of seven workers did all the work")
+	}
 	if !slices.Equal(one.X, many.X) || math.Abs(one.X[1]-0.7) > 1e-3 || one.Residuals != 1000 {
 		t.Errorf("one worker gives %v from %d residuals, seven give %v", one.X, one.Residuals, many.X)
 	}

@@ -19,6 +19,7 @@ type Observation struct {
 	// With s the model and m the data, a point costs Complex^2 |s - m|^2 + Magnitude^2 (|s| - |m|)^2.
 	// Either may be nil, for zeros.
 	Complex, Magnitude []float64
+	Even               float64 // if both are nil, the Complex of every point
 
 	Errors Errors // added to the circuit's response
 }

@@ -51,6 +51,13 @@ type weights struct{ ofOne, ofJ *row }
 // That is three residuals, but s can move in only two directions. So the two that lie along u are merged into one,
 // of weight sqrt(C^2 + M^2), which leaves J'J and J'r as they were. The part of the cost that it lacks is returned.
 func (w weights) compare(o *Observation, from, to int, s, r *row) (rest float64) {
+	if o.Complex == nil && o.Magnitude == nil {
+		w.ofOne.Fill(complex(o.Even, 0))
+		clear(w.ofOne[to-from : BlockSize])
+		w.ofJ.Scale(1i, w.ofOne)
+		r.Combine(1, s, -1, r.Load(o.Data[from:to])).Mul(r, w.ofOne)
+		return 0
+	}
 	w.ofOne.Fill(0)
 	w.ofJ.Fill(0)
 	r.Fill(0)

@@ -18,15 +18,16 @@ type Fitted struct {
 	Probability float64 // among the explanations that were weighed together
 	Converged   bool
 
-	data      Data
-	assembly  *assembly
-	errors    *errorModel
-	responses []circuit.Response // of each sweep, as last measured
-	misfits   []misfit           // for each trace, sweep by sweep
-	freedom   []float64          // for each trace, the number of independent real values that it was taken to hold
-	belief    float64            // the part of the evidence that is the prior of the line, its valley and its ends
-	posterior *posterior
-	own       *posterior // before Allow widened it, or nil
+	data       Data
+	assembly   *assembly
+	errors     *errorModel
+	responses  []circuit.Response // of each sweep, as last measured
+	misfits    []misfit           // for each trace, sweep by sweep
+	freedom    []float64          // for each trace, the number of independent real values that it was taken to hold
+	belief     float64            // the part of the evidence that is the prior of the line, its valley and its ends
+	untempered float64            // the evidence, before Weigh tempered it
+	posterior  *posterior
+	own        *posterior // before Allow widened it, or nil
 
 	evenVariance float64 // against which a plain fit weighs the user's priors; zero without those
 
@@ -150,7 +151,7 @@ func (f *Fitted) observe() (list []circuit.Observation, normalisation float64) {
 				m.trustNoMoreThan(&noises[through])
 			}
 			o := circuit.Observation{Circuit: f.assembly.circuits[i], Freq: s.Freq, Kind: s.Traces[t].Kind, Data: m.data, Errors: f.errors.traces[first+t]}
-			o.Complex, o.Magnitude = m.weights()
+			m.weigh(&o)
 			list, normalisation = append(list, o), normalisation+f.freedom[first+t]*m.meanLog()/2
 		}
 	}

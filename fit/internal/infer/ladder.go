@@ -176,7 +176,7 @@ func (f *Fitted) Lead(other *Fitted) float64 {
 func (f *Fitted) evidenceAt(freedom []float64) float64 {
 	evidence := f.occam + f.extentCost()
 	for t, m := range f.misfits {
-		weight, was := freedom[t]/(m.count()*m.floor), f.observed[t].Complex[0]
+		weight, was := freedom[t]/(m.count()*m.floor), f.observed[t].Even
 		evidence -= (freedom[t]*math.Log(m.floor) + f.determined/float64(len(f.misfits))*math.Log(weight/(was*was))) / 2
 	}
 	return evidence

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/internal/phasor"
 	"github.com/linefit/linefit/internal/simd"
 )
@@ -140,23 +141,26 @@ func (r regression) line(least float64, sloping bool) (intercept, slope float64)
 // inflate multiplies the variances.
 func (m *misfit) inflate(by float64) { m.floor, m.gain, m.phase = by*m.floor, by*m.gain, by*m.phase }
 
-// weights returns those of a circuit.Observation.
-func (m *misfit) weights() (whole, magnitude []float64) {
+// weigh sets the weights of an observation.
+func (m *misfit) weigh(o *circuit.Observation) {
+	if !m.scalar && m.gain == 0 && m.phase == 0 {
+		o.Even = 1 / math.Sqrt(m.floor)
+		return
+	}
 	if !m.scalar {
-		whole = make([]float64, len(m.data))
+		o.Complex = make([]float64, len(m.data))
 	}
 	if m.scalar || m.phase > 0 {
-		magnitude = make([]float64, len(m.data))
+		o.Magnitude = make([]float64, len(m.data))
 	}
 	for i := range m.data {
 		along, across := m.variances(i)
 		if m.scalar {
-			magnitude[i] = 1 / math.Sqrt(along)
-		} else if whole[i] = 1 / math.Sqrt(across); magnitude != nil {
-			magnitude[i] = math.Sqrt(max(1/along-1/across, 0))
+			o.Magnitude[i] = 1 / math.Sqrt(along)
+		} else if o.Complex[i] = 1 / math.Sqrt(across); o.Magnitude != nil {
+			o.Magnitude[i] = math.Sqrt(max(1/along-1/across, 0))
 		}
 	}
-	return whole, magnitude
 }
 
 // meanLog returns the mean over the real values of ln of their variances.
@@ -164,11 +168,14 @@ func (m *misfit) meanLog() (mean float64) {
 	if m.gain == 0 && m.phase == 0 {
 		return math.Log(m.floor)
 	}
+	product := 1.0 // of so many as stay within range, since logarithms are slow
 	for i := range m.data {
 		along, across := m.variances(i)
-		mean += math.Log(along*across) / float64(2*len(m.data))
+		if product *= along * across; !(product > 1e-200 && product < 1e200) {
+			mean, product = mean+math.Log(product), 1
+		}
 	}
-	return mean
+	return (mean + math.Log(product)) / float64(2*len(m.data))
 }
 
 // correlation returns how many neighbouring points make one independent value: 1 for white noise.

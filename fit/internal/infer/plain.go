@@ -73,10 +73,8 @@ func (f *Fitted) evenProblem(d Data, factors []float64) circuit.Problem {
 				weight *= float64(t.Count) * factors[len(problem.Observations)]
 			}
 			o := circuit.Observation{Circuit: f.assembly.circuits[i], Freq: s.Freq, Kind: t.Kind, Data: t.Data}
-			if weights := slices.Repeat([]float64{math.Sqrt(weight)}, len(s.Freq)); s.Scalar {
-				o.Magnitude = weights
-			} else {
-				o.Complex = weights
+			if o.Even = math.Sqrt(weight); s.Scalar {
+				o.Even, o.Magnitude = 0, slices.Repeat([]float64{o.Even}, len(s.Freq))
 			}
 			problem.Observations = append(problem.Observations, o)
 		}

@@ -36,9 +36,9 @@ func (f *Fitted) foldDispersion(ctx context.Context) error {
 		problem.Free = others
 	}
 	for i, s := range d.Sweeps {
-		target, ones := f.assembly.circuits[i].Response(s.Freq), slices.Repeat([]float64{1}, len(s.Freq))
+		target := f.assembly.circuits[i].Response(s.Freq)
 		for _, t := range s.Traces {
-			problem.Observations = append(problem.Observations, circuit.Observation{Circuit: circuits[i], Freq: s.Freq, Kind: t.Kind, Data: target[t.Kind], Complex: ones})
+			problem.Observations = append(problem.Observations, circuit.Observation{Circuit: circuits[i], Freq: s.Freq, Kind: t.Kind, Data: target[t.Kind], Even: 1})
 		}
 	}
 	_, err := problem.Solve(ctx, lsq.Settings{Iterations: roundSteps, Tolerance: 1e-4})

@@ -35,6 +35,10 @@ type Rules struct {
 	Even    bool // all points of a trace have one variance, in magnitude and in phase
 	Cold    bool // the explanations are rough starts
 	Workers int  // most cores to use; zero for all
+	Rounds  int  // most rounds; zero for as many as it takes to settle
+
+	// Settled are fits that an earlier Weigh of the same data has returned. They join the field as they are, and may be changed.
+	Settled []*Fitted
 }
 
 // Weigh fits the explanations to the same data, and returns those that stay probable, the likeliest first.
@@ -50,8 +54,12 @@ func Weigh(ctx context.Context, d Data, explanations []Explanation, rules Rules)
 	// Far from the optimum, a separate variance for the phase would only excuse it from being fitted.
 	err := eachMoving(field, rules.Workers, func(r *runner, _ int) error { r.remeasure(rules.Even || rules.Cold); return nil })
 	var freedom []float64
+	for _, f := range rules.Settled {
+		f.Evidence, freedom = f.untempered, f.freedom
+		field = append(field, &runner{Fitted: f, misfit: f.meanLogs()})
+	}
 	heat := 1.0
-	for round := 0; err == nil && round < mostRounds && len(field) > 0; round++ {
+	for round := 0; err == nil && round < cmp.Or(rules.Rounds, mostRounds) && len(field) > 0; round++ {
 		closest := slices.MinFunc(field, func(a, b *runner) int { return cmp.Compare(a.misfit, b.misfit) })
 		if own := closest.ownFreedom(); !slices.EqualFunc(own, freedom, func(a, b float64) bool { return max(a/b, b/a) < sameFreedom }) {
 			freedom = own
@@ -94,13 +102,17 @@ func (r *runner) run(ctx context.Context, freedom []float64, even bool, workers 
 func (r *runner) remeasure(even bool) {
 	r.assembly = assemble(&r.Explanation, r.data)
 	r.measure(even)
-	r.misfit = 0
-	for _, m := range r.misfits {
-		r.misfit += m.meanLog()
+	r.misfit = r.meanLogs()
+}
+
+func (f *Fitted) meanLogs() (sum float64) {
+	for _, m := range f.misfits {
+		sum += m.meanLog()
 	}
-	if math.IsNaN(r.misfit) {
-		r.misfit = math.Inf(1)
+	if math.IsNaN(sum) {
+		return math.Inf(1)
 	}
+	return sum
 }
 
 // temperature returns by how much the data's part of the evidence is divided, if this is the closest fit.
@@ -165,7 +177,7 @@ func cull(field []*runner, protect func(*Explanation) bool, temperature, comebac
 
 func probabilities(field []*runner) (list []*Fitted) {
 	for _, r := range field {
-		r.Evidence, list = r.score, append(list, r.Fitted)
+		r.untempered, r.Evidence, list = r.Evidence, r.score, append(list, r.Fitted)
 	}
 	return Normalise(list)
 }
@@ -181,43 +193,4 @@ func Normalise(list []*Fitted) []*Fitted {
 		f.Probability /= sum
 	}
 	return list
-}
-
-// SlidesBack reports whether a start with another loss at the bottom of the band is futile: a rough fit takes it
-// back to where another explanation is, and follows the data so closely that a full fit would find nothing on the way.
-func SlidesBack(ctx context.Context, d Data, start, to Explanation) (bool, error) {
-	const closely = usualMisfit / 2
-	if start.sameLoss(&to, d.Band[0]) { // the band is too narrow to tell them apart
-		return false, nil
-	}
-	f, err := Rough(ctx, d, start)
-	if err != nil {
-		return false, err
-	}
-	f.measure(true)
-	loose := slices.ContainsFunc(f.misfits, func(m misfit) bool { return !(2*m.floor < closely*closely) })
-	return !loose && f.SameValley(&to, d.Band[1]) && f.sameLoss(&to, d.Band[0]), nil
-}
-
-// roughFreedom is the number of independent values that a trace is taken to hold before anything fits it well.
-const roughFreedom = 32
-
-// Rough fits one explanation quickly, with one level of noise for each trace. Its evidence can be
-// compared with that of other rough fits of the same data, and is -Inf if the explanation gives no response.
-func Rough(ctx context.Context, d Data, e Explanation) (*Fitted, error) {
-	const rounds, tolerance, settled = 4, 0.1, 1
-	f := newFitted(e, d)
-	for range rounds {
-		f.measure(true)
-		freedom := make([]float64, len(f.misfits))
-		for t, m := range f.misfits {
-			freedom[t] = min(m.count(), roughFreedom)
-		}
-		before := f.Evidence
-		err := f.solve(ctx, freedom, lsq.Settings{Iterations: roundSteps, Tolerance: tolerance, Workers: 1})
-		if err != nil || !(f.Evidence-before > settled) {
-			return f, err
-		}
-	}
-	return f, nil
 }

@@ -69,7 +69,7 @@ func (s *Sweep) Peaks(data []complex128, offset complex128, reach float64, count
 	var strongest float64
 	for i := range int(float64(size) * longest / period) {
 		here := power(i)
-		if here < strongest/dynamicRange || here < power(i-1) || here <= power(i+1) {
+		if here*dynamicRange < strongest || here < power(i-1) || here <= power(i+1) {
 			continue
 		}
 		before, top, after := math.Sqrt(power(i-1)), math.Sqrt(here), math.Sqrt(power(i+1))
