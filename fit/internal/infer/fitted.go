@@ -159,7 +159,7 @@ func (f *Fitted) observe() (list []circuit.Observation, normalisation float64) {
 }
 
 // solve follows measure. It moves to the best values under the present weights and priors, sets the
-// evidence there, and then sizes the priors anew. Settings.Tolerance is in units of the cost, which is chi squared.
+// evidence there, and then sizes the priors anew. Settings.Tolerance and Leap are in units of the cost, which is chi squared.
 func (f *Fitted) solve(ctx context.Context, freedom []float64, settings lsq.Settings) error {
 	f.freedom = freedom
 	observations, normalisation := f.observe()
@@ -169,7 +169,7 @@ func (f *Fitted) solve(ctx context.Context, freedom []float64, settings lsq.Sett
 	for t := range freedom {
 		usualCost += f.leftOver(t)
 	}
-	settings.Tolerance /= usualCost
+	settings.Tolerance, settings.Leap = settings.Tolerance/usualCost, settings.Leap/usualCost
 	result, err := problem.Solve(ctx, settings)
 	if errors.Is(err, lsq.ErrStart) {
 		f.Evidence = math.Inf(-1)

@@ -12,8 +12,9 @@ import (
 
 // Polish solves once more, as finely as is worth while, by the given method.
 func (f *Fitted) Polish(ctx context.Context, settings lsq.Settings) error {
+	const trusted = 0.25 // of chi squared: a step of half a standard error needs no check
 	evidence := f.Evidence
-	settings.Tolerance = costTolerance / 10
+	settings.Tolerance, settings.Leap = costTolerance/10, trusted
 	if err := f.solve(ctx, f.freedom, settings); err != nil {
 		return err
 	}
