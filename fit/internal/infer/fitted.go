@@ -22,6 +22,7 @@ type Fitted struct {
 	assembly   *assembly
 	errors     *errorModel
 	responses  []circuit.Response // of each sweep, as last measured
+	uneven     []linearised       // of each sweep
 	misfits    []misfit           // for each trace, sweep by sweep
 	freedom    []float64          // for each trace, the number of independent real values that it was taken to hold
 	belief     float64            // the part of the evidence that is the prior of the line, its valley and its ends
@@ -37,7 +38,7 @@ type Fitted struct {
 }
 
 func newFitted(e Explanation, d Data) *Fitted {
-	f := &Fitted{Explanation: e.Clone(), data: d, Evidence: math.Inf(-1)}
+	f := &Fitted{Explanation: e.Clone(), data: d, uneven: make([]linearised, len(d.Sweeps)), Evidence: math.Inf(-1)}
 	if f.amplitudes == nil && e.Free.Instrument {
 		f.amplitudes = new(amplitudes)
 	}
@@ -82,7 +83,7 @@ func (f *Fitted) measure(even bool) {
 		responses[i] = f.assembly.circuits[i].Response(s.Freq)
 	}
 	f.responses = responses
-	f.errors, f.misfits = f.assembly.errorModel(f.data, responses), nil
+	f.errors, f.misfits = f.errorModel(), nil
 	inUse := f.errors.inUse(f.amplitudes)
 	for i, s := range f.data.Sweeps {
 		for _, t := range s.Traces {

@@ -4,13 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/internal/sweep"
 	"github.com/linefit/linefit/internal/phasor"
-	"github.com/linefit/linefit/param"
 )
 
 // What calibration leaves, to first order, with d the directivity, t the tracking, s the source match and l the load match:
@@ -103,12 +101,12 @@ func slowModesOver(span float64) (modes [slowModes]mode) {
 	return modes
 }
 
-// errorModel returns the terms for the assembly's present response.
-func (a *assembly) errorModel(d Data, responses []circuit.Response) *errorModel {
+// errorModel returns the terms for the present responses.
+func (f *Fitted) errorModel() *errorModel {
 	m := &errorModel{}
-	for i, s := range d.Sweeps {
-		if a.Free.Instrument {
-			m.addSweep(a, d, i, responses[i], a.unevenness(i, s, d.Band))
+	for i, s := range f.data.Sweeps {
+		if f.Free.Instrument {
+			m.addSweep(&f.Explanation, f.data, i, f.responses[i], f.uneven[i].slopesNear(f.responses[i], f.assembly, f.data, i))
 		} else {
 			m.traces = append(m.traces, make([]circuit.Errors, len(s.Traces))...)
 		}
@@ -117,18 +115,18 @@ func (a *assembly) errorModel(d Data, responses []circuit.Response) *errorModel 
 }
 
 // addSweep adds the terms of each trace of sweep i, given its response and the derivatives of that by the modes of unevenness.
-func (m *errorModel) addSweep(a *assembly, d Data, i int, response circuit.Response, slopes []circuit.Response) {
+func (m *errorModel) addSweep(e *Explanation, d Data, i int, response circuit.Response, slopes []circuit.Response) {
 	s := d.Sweeps[i]
 	modes := slowModesOver(d.Band[1] - d.Band[0])
 	for _, t := range s.Traces {
 		m.traces, m.least = append(m.traces, circuit.Errors{Band: d.Band}), negligible*d.directivity()
 		if t.Kind == sweep.Through {
 			m.least *= math.Sqrt(phasor.Power(response[t.Kind]))
-			m.addTransmission(s, response, d.directivity(), modes[:], a.Explanation)
+			m.addTransmission(s, response, d.directivity(), modes[:], e)
 		} else {
-			m.addReflection(t.Kind, response, d.directivity(), portMatch(s, d.directivity()), modes[:], a.Smooth)
+			m.addReflection(t.Kind, response, d.directivity(), portMatch(s, d.directivity()), modes[:], e.Smooth)
 		}
-		first := slices.Index(a.Lines, a.Lines[i]) * len(slopes)
+		first := slices.Index(e.Lines, e.Lines[i]) * len(slopes)
 		for k, slope := range slopes {
 			if carrier := slope[t.Kind]; phasor.Power(carrier) > m.least*m.least {
 				term := circuit.Term{Amplitude: m.amplitude(firstUneven+(first+k)%(unevenLines*unevenModes), lineUnevenness), Factor: 1}
@@ -162,60 +160,13 @@ func (e Explanation) WithErrors(d Data, i int, freq []float64, response circuit.
 	s.Freq, d.Sweeps = freq, slices.Clone(d.Sweeps)
 	d.Sweeps[i] = &s
 	var m errorModel
-	m.addSweep(&assembly{Explanation: &e}, d, i, response, nil)
+	m.addSweep(&e, d, i, response, nil)
 	measured := response
 	for at, t := range s.Traces {
 		measured[t.Kind] = slices.Clone(response[t.Kind])
 		m.traces[at].AddTo(measured[t.Kind], freq, m.inUse(e.amplitudes))
 	}
 	return measured
-}
-
-// unevenness returns the derivatives of one sweep's response by the modes of its line's impedance, each at its usual size.
-// In a circuit, each line takes the next unevenModes places.
-func (a *assembly) unevenness(i int, s *sweep.Sweep, band [2]float64) (slopes []circuit.Response) {
-	if a.NoLine || a.Ladder || a.Ends[i].Kind == Matched || a.Smooth {
-		return nil
-	}
-	for at, stage := range a.Stages(i) {
-		if _, delay := stage.Nominal(); a.isUniform(stage) {
-			own := unevenSlopes(*a.circuits[i], a.lineStage+at, unevenOrders(delay, band), s)
-			slopes = slices.Concat(slopes, own, make([]circuit.Response, unevenModes-len(own)))
-		}
-	}
-	return slopes
-}
-
-// unevenSlopes returns those derivatives for the line that is stage at of a circuit.
-func unevenSlopes(c circuit.Circuit, at int, orders []int, s *sweep.Sweep) []circuit.Response {
-	modes := make(param.Set, len(orders))
-	for k := range modes {
-		modes[k] = &param.Param{}
-	}
-	c.Stages = slices.Clone(c.Stages)
-	c.Stages[at] = circuit.Uneven{Line: c.Stages[at].(circuit.Uniform), Orders: orders, Modes: modes}
-	_, slopes := c.Sensitivities(s.Freq, modes)
-	for k, slope := range slopes {
-		for _, trace := range slope {
-			cmplxs.ScaleReal(unevenness*min(1, unevenCorner/float64(orders[k])), trace)
-		}
-	}
-	return slopes
-}
-
-// unevenOrders picks the modes that are fitted. The slowest make the line's ends differ from its mean. Mode k
-// reflects most at k / (4 delay) Hz. A wide band has many such, which show in the residual as noise; a narrow one
-// has few, which a fit would take for impedance or loss, so those are added.
-func unevenOrders(delay float64, band [2]float64) (orders []int) {
-	const slowest, few = 6, 24
-	first, last := 4*delay*band[0]-1, 4*delay*band[1]+1
-	for k := 1; k <= slowest; k++ {
-		orders = append(orders, k)
-	}
-	for k := max(math.Round(first), slowest+1); k < last && last-first < few && last < math.MaxInt32 && len(orders) < unevenModes; k++ {
-		orders = append(orders, int(k))
-	}
-	return orders
 }
 
 func (m *errorModel) addReflection(kind sweep.Kind, r circuit.Response, size, match float64, modes []mode, smooth bool) {

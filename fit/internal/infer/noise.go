@@ -44,7 +44,10 @@ func (m *misfit) squares(i int) (along, across float64) {
 
 // variances returns those of point i.
 func (m *misfit) variances(i int) (along, across float64) {
-	power := phasor.Norm(m.model[i])
+	return m.variancesAt(phasor.Norm(m.model[i]))
+}
+
+func (m *misfit) variancesAt(power float64) (along, across float64) {
 	along = m.floor + m.gain*power
 	return along, along + m.phase*power
 }
@@ -66,21 +69,22 @@ func (m *misfit) estimateEvenly() {
 // estimate sets the three variances to their likeliest values, by Fisher's scoring: a regression
 // of the squared residuals on |s|^2, with weights of one over the squared variance.
 func (m *misfit) estimate() {
-	const steps = 4
+	const steps, still = 4, 1e-3
 	m.estimateEvenly()
-	points := make([][2]float64, 0, 256) // which for so few needs no fresh memory
-	for i := range m.model {
+	points := make([][3]float64, 0, 512) // which for so few needs no fresh memory
+	for i, s := range m.model {
 		along, across := m.squares(i)
-		points = append(points, [2]float64{along, across})
+		points = append(points, [3]float64{phasor.Norm(s), along, across})
 	}
+	near := func(a, b float64) bool { return math.Abs(a-b) <= still*b }
 	for range steps {
 		var along, across regression
-		for i, squares := range points {
-			power := phasor.Norm(m.model[i])
-			va, vb := m.variances(i)
-			along.add(power, squares[0], va)
-			across.add(power, squares[1], vb)
+		for _, p := range points {
+			va, vb := m.variancesAt(p[0])
+			along.add(p[0], p[1], va)
+			across.add(p[0], p[2], vb)
 		}
+		floor, gain, phase := m.floor, m.gain, m.phase
 		// A floor that the data hardly show must not fall at once, or the weakest point would take all the weight.
 		least := max(m.floor/30, leastVariance)
 		m.floor, m.gain = along.line(least, m.through)
@@ -89,6 +93,9 @@ func (m *misfit) estimate() {
 		} else if m.phase < 0 {
 			m.floor, m.gain = along.plus(across).line(least, m.through)
 			m.phase = 0
+		}
+		if near(m.floor, floor) && near(m.gain, gain) && near(m.phase, phase) {
+			break
 		}
 	}
 }
