@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,9 +49,9 @@ func newKit(o Options, measurements []Measurement) (*kit, error) {
 			err = errors.New("its reference is not that of the first file, so they cannot share error boxes")
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", cmp.Or(m.Network.Name, fmt.Sprint("measurement ", i+1)), err)
+			return nil, fmt.Errorf("%s: %w", m.name(i), err)
 		}
-		sweeps, lengths, c.warnings = append(sweeps, s), append(lengths, m.Length), append(c.warnings, m.Network.Warnings...)
+		sweeps, lengths, c.warnings = append(sweeps, s), append(lengths, m.Length), slices.Concat(c.warnings, m.Network.Warnings, s.Strays(m.name(i)))
 	}
 	if len(lengths) == 0 || slices.Min(lengths) == slices.Max(lengths) {
 		return nil, errors.New("raw readings need throughs of at least two different lengths, each of them stated")

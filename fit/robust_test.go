@@ -111,3 +111,23 @@ func TestSameResultOnAnyCoresAndAtOnce(t *testing.T) {
 		t.Error("the results differ")
 	}
 }
+
+// A mistyped frequency must not decide the band over which the analyser's errors are spread.
+func TestStrayFrequencyIsLeftOut(t *testing.T) {
+	for _, stray := range []float64{1e10, 1e12, 1e15} {
+		for _, end := range []complex128{thru, 0} {
+			m := fit.Measurement{Network: noisy(measure(linear(1e6, 101e6, 101), end, rg58.abcd), 1, 1e-3), Length: rg58.length}
+			m.Network.Freq[100] = stray
+			r, err := fit.Compare(t.Context(), fit.Options{}, lines(t, "phase", "ac6la"), m)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantWarning(t, r, "glitch")
+			wantNear(t, r.Derived, "zn", rg58.zn, 0.005)
+			wantNear(t, r.Derived, "vf", rg58.vf, 0.001)
+			if r.Files[0].Points != 100 {
+				t.Errorf("at %g Hz: %d points were fitted", stray, r.Files[0].Points)
+			}
+		}
+	}
+}

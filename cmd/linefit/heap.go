@@ -20,9 +20,14 @@ func collectSeldom() {
 
 // setCollection sets the next collection for so many live bytes, and is called again when that is over.
 func setCollection(live uint64) {
-	debug.SetGCPercent(int(max(100*leastCollection/max(live, firstCollection), 200) - 100))
+	debug.SetGCPercent(growthPercent(live))
 	runtime.AddCleanup(new([64]byte), func(sample []metrics.Sample) {
 		metrics.Read(sample)
 		setCollection(sample[0].Value.Uint64())
 	}, []metrics.Sample{{Name: "/gc/heap/live:bytes"}})
+}
+
+// growthPercent returns the GOGC for so many live bytes.
+func growthPercent(live uint64) int {
+	return int(max(100*leastCollection/max(live, firstCollection), 200) - 100)
 }

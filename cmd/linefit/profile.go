@@ -87,6 +87,7 @@ func (o *profileOptions) run(e *env, args []string) error {
 	if err != nil {
 		return err
 	}
+	options.Pair = wires != nil
 	r, err := profile.Fit(e.ctx, network, options)
 	if err != nil {
 		return err

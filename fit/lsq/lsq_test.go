@@ -228,3 +228,20 @@ func Example() {
 	fmt.Printf("%.4f\n", result.X)
 	// Output: [0.0000 1.6667]
 }
+
+// The parts are x0 - 1 and x0 - 3, which leave a cost of 2 at x0 = 2; and then 2 x1 - 10 alone.
+func TestFlushedPartsHaveColumnsOfTheirOwn(t *testing.T) {
+	r := solve(t, lsq.Problem{Eval: func(x []float64, b *lsq.Block) {
+		if copy(b.Residuals(2), []float64{x[0] - 1, x[0] - 3}); b.Jacobian {
+			copy(b.Column(0), []float64{1, 1})
+		}
+		b.Flush()
+		if b.Residuals(1)[0] = 2*x[1] - 10; b.Jacobian {
+			b.Column(1)[0] = 2
+		}
+	}}, []float64{0, 0}, lsq.Settings{})
+	got := []float64{r.X[0], r.X[1], r.Cost, r.Normal.At(0, 0), r.Normal.At(0, 1), r.Normal.At(1, 1)}
+	if want := []float64{2, 5, 2, 2, 0, 4}; !floats.EqualApprox(got, want, 1e-5) {
+		t.Errorf("x, cost and J'J are %v, want %v", got, want)
+	}
+}

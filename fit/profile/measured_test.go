@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/linefit/linefit/fit/pair"
 	"github.com/linefit/linefit/internal/phasor"
 )
 
@@ -115,4 +116,13 @@ func TestRealLoads(t *testing.T) {
 		near(t, file, *load.After, want.ohms, 3*math.Hypot(*load.AfterStderr, 0.01*want.ohms))
 		near(t, file, *r.Delay, want.delay, 0.03*want.delay)
 	}
+}
+
+// The phase slope gives 1.45 ns. A line that is longer by the sweep's period has room for flaws that stand for late echoes.
+func TestPairOnABoardIsNoAlias(t *testing.T) {
+	p, err := pair.New(reference(t, "pairs", "board-pair.s4p"), pair.Ports{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "delay", *mustFit(t, p.Differential(), Options{Pair: true}).Delay, 1.45e-9, 0.05e-9)
 }

@@ -9,14 +9,16 @@ import (
 	"github.com/linefit/linefit/fit/internal/start"
 	"github.com/linefit/linefit/fit/internal/sweep"
 	"github.com/linefit/linefit/model"
+	"github.com/linefit/linefit/param"
 	"github.com/linefit/linefit/touchstone"
 )
 
 // A measurement is the traces that show the line, and what the user has said of it.
 type measurement struct {
 	start.File
-	reach    float64   // s, one way: an echo from further away looks like a nearer one
-	glitches []float64 // Hz; the points that were left out
+	reach    float64         // s, one way: an echo from further away looks like a nearer one
+	glitches []float64       // Hz; the points that were left out
+	warnings []param.Warning // about the file
 }
 
 func newMeasurement(ctx context.Context, n *touchstone.Network, options Options) (m measurement, err error) {
@@ -29,8 +31,8 @@ func newMeasurement(ctx context.Context, n *touchstone.Network, options Options)
 	if m.Sweep.Scalar {
 		return m, errors.New("the data have no phase, and magnitudes alone cannot place a reflection; save real and imaginary parts")
 	}
-	m.Name, m.Length, m.Expected.Length = "the sweep", options.Length, options.Length
-	if options.Cable != nil {
+	m.Name, m.Length, m.Expected = "the sweep", options.Length, infer.Expected{Length: options.Length, Pair: options.Pair}
+	if m.warnings = slices.Concat(n.Warnings, m.Sweep.Strays(m.Name)); options.Cable != nil {
 		m.Expected.Delay, m.Expected.Loss = options.Length/(options.velocityFactor()*model.C0), infer.LossesOf(options.Cable)
 	}
 	if m.End, err = infer.ParseEnd(string(options.End)); err != nil {

@@ -16,6 +16,7 @@ const (
 	mostRounds               = 2 * mostFlaws
 	mostIdle                 = 2         // echoes that are followed in vain, before the search ends
 	fewestPoints, mostPoints = 401, 2000 // of the sweep
+	mostRecasts              = 4         // flaws that are fitted in full as another kind, in one revision
 	pointsPerCell            = 3
 	// nearEnough is the evidence that another far end may be behind by, and still be given flaws of its own.
 	nearEnough = 3
@@ -66,7 +67,17 @@ func (m measurement) outlines(ctx context.Context, starts []account) ([]*infer.F
 }
 
 // fit returns the fits of some accounts, the likeliest first.
-func (s *search) fit(accounts ...account) (fits []*infer.Fitted) {
+func (s *search) fit(accounts ...account) []*infer.Fitted {
+	fits, err := infer.Refit(s.ctx, s.data, s.prepared(accounts))
+	if err != nil {
+		s.err = err
+		return nil
+	}
+	return likeliestFirst(slices.DeleteFunc(fits, func(f *infer.Fitted) bool { return math.IsInf(f.Evidence, -1) || s.faintEnd(&f.Explanation) }))
+}
+
+// prepared returns accounts with the length, the terms and the odds that they are fitted with.
+func (s *search) prepared(accounts []account) (list []account) {
 	for _, a := range accounts {
 		if sections := sectionsOf(&a); endless(&a) {
 			a = withDelay(a, s.extent(sections[len(sections)-1].from))
@@ -74,18 +85,14 @@ func (s *search) fit(accounts ...account) (fits []*infer.Fitted) {
 		paramOf(&a, "length").Free, a.LogOdds = !endless(&a), 0
 		a.Free.Instrument = !s.Through // or a source match, which repeats the far end's echo, would pass for more line
 		if s.aliased(&a) {
-			a.LogOdds += math.Log(infer.AliasOdds)
+			a.LogOdds += math.Log(s.Expected.AliasOdds())
 		}
 		if s.agrees(&a) {
 			a.LogOdds += infer.TrustInUser
 		}
-		if f, err := infer.Refit(s.ctx, s.data, a); err != nil {
-			s.err = err
-		} else if !math.IsInf(f.Evidence, -1) && !s.faintEnd(&f.Explanation) {
-			fits = append(fits, f)
-		}
+		list = append(list, a.Clone()) // they may have shared their line
 	}
-	return likeliestFirst(fits)
+	return list
 }
 
 // likeliestFirst moves the likeliest to the front.

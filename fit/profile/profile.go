@@ -46,6 +46,9 @@ type Options struct {
 
 	// Length is the distance to the far end in metres, or zero. Without Cable it gives the velocity.
 	Length float64
+
+	// Pair says that the network is one mode of a pair of wires, which as a rule loses more than a cable for radio.
+	Pair bool
 }
 
 // velocityFactor is that of the cable, or zero without one.
@@ -118,7 +121,7 @@ func fitNetwork(ctx context.Context, n *touchstone.Network, options Options) (*R
 		}
 	}
 	r.Path, r.Range.Time = n.Name, m.reach
-	r.Warnings = judge{Result: r, measurement: m, options: options, line: line, outlines: outlines}.warnings(n.Warnings)
+	r.Warnings = judge{Result: r, measurement: m, options: options, line: line, outlines: outlines}.warnings()
 	r.Line, err = savedLine(&line.Explanation, r.Band, r.VF)
 	return r, err
 }

@@ -102,6 +102,9 @@ func TestEvents(t *testing.T) {
 		{"bad contact before an open", onePort(faulty(model.SeriesR(5)), openEnd, freq), "open", []place{{Series, 17}, {Open, 30}}},
 		{"splice", onePort(model.Cascade{rg58(50, 20), lowLoss(75, 15)}, openEnd, freq), "open", []place{{Step, 20}, {Open, 35}}},
 		{"splices in a through", twoPort(model.Cascade{rg58(50, 20), lowLoss(75, 10), rg58(50, 20)}, 50, freq), "thru", []place{{Step, 20}, {Step, 30}}},
+		{"more kinds than are tried in full", onePort(model.Cascade{
+			stretches(50, 6, 75, 7), model.SeriesR(9), stretches(75, 5, 60, 6), model.ShuntR(400), rg58(60, 5), lowLoss(93, 7),
+		}, openEnd, freq), "open", []place{{Step, 6}, {Series, 13}, {Step, 18}, {Shunt, 24}, {Step, 29}, {Open, 36}}},
 		{"loss that adds no delay", onePort(model.Cascade{datasheet(50, 20), datasheet(47.5, 0.3), datasheet(50, 29.7)}, 0, freq), "short", []place{{Dip, 20.15}, {Short, 50}}},
 		{"wrong load", onePort(rg58(50, 30), 75, freq), "load", []place{{Load, 30}}},
 		{"ladder line", onePort(rg58(450, 20), 50, freq), "load", []place{{Connector, 0}, {Load, 20}}},
@@ -249,10 +252,12 @@ func TestWarnings(t *testing.T) {
 	for k := range freq {
 		turned.Matrix(k)[1], turned.Matrix(k)[2] = 0, turned.Matrix(k)[2]*cmplx.Rect(1, 0.3)
 	}
+	strayed := twoPort(rg58(50, 30), 50, append(slices.Clone(freq), 1e12))
 	for code, c := range map[string]struct {
 		n       *touchstone.Network
 		options Options
 	}{
+		"glitch":          {strayed, Options{}},
 		"length-mismatch": {onePort(rg58(50, 30), 0, freq), with(velocityOnly(), 50)},
 		"no-distance":     {onePort(rg58(50, 20), 0, freq), Options{Length: 50}},
 		"assumed-end":     {onePort(rg58(50, 20), 75, freq), Options{Length: 20}},

@@ -1,7 +1,9 @@
 package profile
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/internal/infer"
@@ -20,7 +22,18 @@ const (
 
 // revisions returns the changes that no echo suggests: to either end, to the kind of a flaw, and to the kind of cable.
 func (s *search) revisions(a account) []account {
-	list, causal, spliced := s.otherEnds(a), a.Lines[0].Model.Name != dispersiveModel, false
+	causal := a.Lines[0].Model.Name != dispersiveModel
+	recasts, err := infer.Promising(s.ctx, s.data, s.prepared(s.recasts(a, causal)), mostRecasts)
+	s.err = cmp.Or(s.err, err)
+	list := slices.Concat(s.otherEnds(a), recasts, s.withAdapter(a))
+	if spliced := slices.ContainsFunc(a.Flaws, func(f circuit.Flaw) bool { return f.Kind == circuit.Splice }); !spliced && !endless(&a) {
+		list = append(list, s.withOtherCable(a, causal))
+	}
+	return list
+}
+
+// recasts returns the line with each flaw in turn as each other kind that it could be.
+func (s *search) recasts(a account, causal bool) (list []account) {
 	steps, resistors := a.Clone(), 0
 	for i, f := range a.Flaws {
 		z, reflection := impedanceAt(&a, f.Place), reflectionOf(&a, f, s.Sweep.Top())
@@ -33,16 +46,12 @@ func (s *search) revisions(a account) []account {
 		recastIf(f.Resists() || f.Kind == circuit.Spot && reflection > strong, circuit.Jump)
 		recastIf(f.Kind == circuit.Jump && reflection > faintResistor && !endless(&a), circuit.Series)
 		recastIf((f.Kind == circuit.Jump || f.Resists()) && reflection > spliceStep && causal, circuit.Splice)
-		if spliced = spliced || f.Kind == circuit.Splice; f.Resists() {
+		if f.Resists() {
 			steps.Flaws[i], resistors = flawLike(circuit.Jump, stepLike(f, z, 0), f.Place, z), resistors+1
 		}
 	}
 	if resistors > 1 { // two can make up for each other, so that neither will change alone
 		list = append(list, steps)
-	}
-	list = append(list, s.withAdapter(a)...)
-	if !spliced && !endless(&a) {
-		list = append(list, s.withOtherCable(a, causal))
 	}
 	return list
 }

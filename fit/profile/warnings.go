@@ -39,9 +39,9 @@ type judge struct {
 	outlines    []*infer.Fitted // the likeliest first
 }
 
-// warnings returns the given ones, and then its own.
-func (j judge) warnings(given []param.Warning) []param.Warning {
-	j.Warnings = slices.Clone(given)
+// warnings returns those about the file, and then its own.
+func (j judge) warnings() []param.Warning {
+	j.Warnings = slices.Clone(j.measurement.warnings)
 	j.quality()
 	j.lowFrequencies()
 	j.otherEnds()

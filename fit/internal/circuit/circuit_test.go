@@ -145,3 +145,40 @@ func TestSolveRecoversALineAndAnErrorOfKnownShape(t *testing.T) {
 		}
 	}
 }
+
+// The cost is that which Observation states, and the solver's steps lead to where that has no slope.
+func TestCostOfMagnitudesAndComplexValues(t *testing.T) {
+	var freq, ofComplex, ofMagnitude []float64
+	var data []complex128
+	for k := range 70 {
+		freq, data = append(freq, 1e7*float64(k+1)), append(data, cmplx.Rect(0.4, 0.01*float64(k)))
+		ofComplex, ofMagnitude = append(ofComplex, 1+float64(k%3)), append(ofMagnitude, float64(k%5))
+	}
+	for name, o := range map[string]Observation{
+		"both": {Complex: ofComplex, Magnitude: ofMagnitude}, "complex": {Complex: ofComplex}, "magnitude": {Magnitude: ofMagnitude},
+	} {
+		cost := func(ohms float64) (sum float64) {
+			for k, f := range freq {
+				z := complex(ohms, 2*math.Pi*f*3e-9)
+				s := (z - 50) / (z + 50)
+				if o.Complex != nil {
+					sum += math.Pow(o.Complex[k]*cmplx.Abs(s-data[k]), 2)
+				}
+				if o.Magnitude != nil {
+					sum += math.Pow(o.Magnitude[k]*(cmplx.Abs(s)-cmplx.Abs(data[k])), 2)
+				}
+			}
+			return sum
+		}
+		ohms := &param.Param{Value: 80, Hi: 1e3, Free: true}
+		o.Circuit = &Circuit{Ref: [2]float64{50, 50}, Stages: []Stage{SeriesR(ohms), SeriesL(&param.Param{Value: 3e-9})}, End: Short}
+		o.Freq, o.Data = freq, data
+		r, err := (&Problem{Observations: []Observation{o}, Free: param.Set{ohms}}).Solve(t.Context(), lsq.Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if least := cost(ohms.Value); math.Abs(r.Cost/least-1) > 1e-10 || min(cost(ohms.Value+1e-3), cost(ohms.Value-1e-3)) < least {
+			t.Errorf("%s: the cost at %g ohm is given as %g; it is %g, and must be the least", name, ohms.Value, r.Cost, least)
+		}
+	}
+}

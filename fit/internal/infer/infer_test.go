@@ -154,3 +154,19 @@ func TestEndsReadAsTheyAreWritten(t *testing.T) {
 		}
 	}
 }
+
+// At the top of a wide sweep, a model's transmission can be too small to be squared.
+func TestCorrelationDoesNotDependOnHowFarTheModelVanishes(t *testing.T) {
+	correlation := func(least int) float64 {
+		rng, m := rand.New(rand.NewPCG(1, 2)), misfit{through: true}
+		for k := range 200 {
+			s := cmplx.Rect(math.Pow10(max(-k, least)), float64(k))
+			m.model, m.data = append(m.model, s), append(m.data, s+complex(1e-3*rng.NormFloat64(), 1e-3*rng.NormFloat64()))
+		}
+		m.estimateEvenly()
+		return m.correlation()
+	}
+	if got, want := correlation(-200), correlation(-20); !(math.Abs(got/want-1) < 0.01) {
+		t.Errorf("%g points make one independent value, want %g", got, want)
+	}
+}

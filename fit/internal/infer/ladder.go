@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -100,26 +101,54 @@ func (f *Fitted) Residual(trace int) []complex128 {
 	return left
 }
 
-// Refit fits a line with flaws, from values that are near the best. Each trace has one level of noise.
-// The fits of one sweep are compared by [Fitted.Lead]. Its evidence is -Inf if it gives no response.
-func Refit(ctx context.Context, d Data, e Explanation) (*Fitted, error) {
-	const rounds, tolerance = 6, 0.3
-	f := newFitted(e, d)
-	f.measureEvenly()
-	for range rounds {
-		before := f.logMisfit()
-		if err := f.solve(ctx, f.echoFreedom(), lsq.Settings{Iterations: roundSteps, Tolerance: tolerance}); err != nil || math.IsInf(f.Evidence, -1) {
-			return f, err
-		}
-		for _, g := range []group{reflectionErrors, standardErrors, portMismatch} {
-			f.scales[g] = min(f.scales[g], worstDirectivity/leastDirectivity-1)
-		}
-		if f.measureEvenly(); before-f.logMisfit() < sameMisfit {
-			break
+// Refit fits lines with flaws, each from values that are near its best. Each trace has one level of noise.
+// The fits of one sweep are compared by [Fitted.Lead]. The evidence of one that gives no response is -Inf.
+func Refit(ctx context.Context, d Data, lines []Explanation) ([]*Fitted, error) {
+	const rounds = 6
+	return refit(ctx, d, lines, rounds, roundSteps)
+}
+
+// Promising returns at most so many of the lines, in their order: those that leave least after a few steps of a [Refit].
+func Promising(ctx context.Context, d Data, lines []Explanation, most int) (list []Explanation, err error) {
+	const steps = 2
+	if len(lines) <= most {
+		return lines, nil
+	}
+	fits, err := refit(ctx, d, lines, 1, steps)
+	if err != nil {
+		return nil, err
+	}
+	best := slices.SortedStableFunc(slices.Values(fits), func(a, b *Fitted) int { return cmp.Compare(a.meanLogs(), b.meanLogs()) })[:most]
+	for i, f := range fits {
+		if slices.Contains(best, f) {
+			list = append(list, lines[i])
 		}
 	}
-	f.freedom = f.ownFreedom()
-	return f, nil
+	return list, nil
+}
+
+func refit(ctx context.Context, d Data, lines []Explanation, rounds, steps int) (fits []*Fitted, err error) {
+	const tolerance = 0.3
+	for _, e := range lines {
+		fits = append(fits, newFitted(e, d))
+	}
+	return fits, sideBySide(fits, 0, func(f *Fitted, workers int) error {
+		f.measureEvenly()
+		for range rounds {
+			before := f.logMisfit()
+			if err := f.solve(ctx, f.echoFreedom(), lsq.Settings{Iterations: steps, Tolerance: tolerance, Workers: workers}); err != nil || math.IsInf(f.Evidence, -1) {
+				return err
+			}
+			for _, g := range []group{reflectionErrors, standardErrors, portMismatch} {
+				f.scales[g] = min(f.scales[g], worstDirectivity/leastDirectivity-1)
+			}
+			if f.measureEvenly(); before-f.logMisfit() < sameMisfit {
+				break
+			}
+		}
+		f.freedom = f.ownFreedom()
+		return nil
+	})
 }
 
 // finestEcho is far below any flaw. A simulated sweep is not followed further, or the solver's own errors would decide.

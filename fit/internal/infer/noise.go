@@ -211,7 +211,7 @@ func (m *misfit) correlation() float64 {
 		along, across := m.variances(i)
 		radius, sideways := phasor.Abs(s), 0.0
 		if !m.scalar {
-			sideways = imag((s-m.data[i])*cmplx.Conj(s)) / (radius*math.Sqrt(across) + 1e-300)
+			sideways = imag((s-m.data[i])*cmplx.Conj(s)) / ((radius + 1e-150) * math.Sqrt(across)) // a smaller radius underflows
 		}
 		turning.Add(i, complex((radius-phasor.Abs(m.data[i]))/math.Sqrt(along), sideways))
 	}

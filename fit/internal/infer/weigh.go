@@ -135,16 +135,20 @@ func (r *runner) tempered(temperature float64) float64 {
 	return r.belief + (r.Evidence-r.belief)/temperature
 }
 
-// eachMoving works on the runners side by side. A lone one gets all the workers.
+// eachMoving works on the runners that are moving.
 func eachMoving(field []*runner, workers int, work func(r *runner, workers int) error) error {
-	moving := slices.DeleteFunc(slices.Clone(field), func(r *runner) bool { return !r.moving })
-	if len(moving) == 1 {
-		return work(moving[0], workers)
+	return sideBySide(slices.DeleteFunc(slices.Clone(field), func(r *runner) bool { return !r.moving }), workers, work)
+}
+
+// sideBySide gives each job one of the workers. A lone job gets them all.
+func sideBySide[T any](jobs []T, workers int, work func(job T, workers int) error) error {
+	if len(jobs) == 1 {
+		return work(jobs[0], workers)
 	}
 	var group errgroup.Group
 	group.SetLimit(cmp.Or(max(workers, 0), runtime.GOMAXPROCS(0)))
-	for _, r := range moving {
-		group.Go(func() error { return work(r, 1) })
+	for _, job := range jobs {
+		group.Go(func() error { return work(job, 1) })
 	}
 	return group.Wait()
 }

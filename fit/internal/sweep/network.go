@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/warning"
 	"github.com/linefit/linefit/param"
 	"github.com/linefit/linefit/touchstone"
 )
@@ -48,7 +49,9 @@ func FromNetwork(n *touchstone.Network, band [2]float64) (s *Sweep, unmeasured [
 		}
 		return nil, nil, fmt.Errorf("a fit needs %d frequencies above 0 Hz", MinPoints)
 	}
-	s = &Sweep{Freq: n.Freq[from:to], Ref: [2]float64{n.Reference[0], n.Reference[n.Ports()-1]}, Scalar: true}
+	strays := straysOf(n.Freq[from:to])
+	to -= len(strays)
+	s = &Sweep{Freq: n.Freq[from:to], Ref: [2]float64{n.Reference[0], n.Reference[n.Ports()-1]}, Scalar: true, strays: strays}
 	for _, p := range places[:n.Ports()*n.Ports()] {
 		data := n.Trace(p.to, p.from)[from:to]
 		copied := p.kind == Through && slices.Equal(data, s.Find(Input))
@@ -64,6 +67,27 @@ func FromNetwork(n *touchstone.Network, band [2]float64) (s *Sweep, unmeasured [
 	}
 	s.OnePath = s.Find(Through) != nil && (s.Find(Input) == nil || s.Find(Output) == nil)
 	return s, unmeasured, nil
+}
+
+// straysOf returns the last frequencies, if they are too few to fit by themselves and lie over a decade beyond all others.
+// Those cannot count the cycles up to there, and the analyser's errors would be spread over a band that is nearly empty.
+func straysOf(freq []float64) []float64 {
+	const gap = 10
+	for k := max(len(freq)-MinPoints+1, FewestLive); k < len(freq); k++ {
+		if freq[k] > gap*freq[k-1] {
+			return freq[k:]
+		}
+	}
+	return nil
+}
+
+// Strays warns of the frequencies that FromNetwork has left out as far beyond the rest. Name is the sweep's.
+func (s *Sweep) Strays(name string) []param.Warning {
+	if s.strays == nil {
+		return nil
+	}
+	return []param.Warning{warning.New(warning.Glitch, "%s leaps from %s to %s, and has too few points there to follow; they were left out. Check their frequencies",
+		name, param.Format(s.Top(), "Hz"), param.Format(s.strays[0], "Hz"))}
 }
 
 func check(n *touchstone.Network) error {

@@ -42,6 +42,8 @@ type Sweep struct {
 	// Fade is the frequency above which the wave from the far end adds little to the noise, if that is
 	// early in the sweep; otherwise zero.
 	Fade float64
+
+	strays []float64 // Hz; see Strays
 }
 
 // Find returns the data of the first trace of a kind, or nil.
