@@ -5,7 +5,10 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/linefit/linefit/fit/internal/infer"
 	"github.com/linefit/linefit/model"
@@ -57,7 +60,8 @@ func LinesToCompare(models []*model.Model, configure func(*model.Line) error) ([
 type entry struct {
 	Ranking
 	solution *solution
-	result   *Result
+	finish   func() (*Result, error)
+	err      error
 }
 
 // Compare fits each line in place of options.Line, and returns the result for the one that best predicts
@@ -73,46 +77,54 @@ func Compare(ctx context.Context, options Options, lines []*model.Line, measurem
 }
 
 func compare(ctx context.Context, options Options, lines []*model.Line, measurements []Measurement) (*Result, error) {
-	var entries []entry
-	firstError := errors.New("no model to compare")
-	for i, line := range lines {
-		options.Line = line
-		e, err := rank(ctx, options, measurements)
-		switch {
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
-		case err == nil:
-			entries = append(entries, e)
-		case i == 0:
-			firstError = err
-		}
+	if len(lines) == 0 {
+		return nil, errors.New("no model to compare")
 	}
-	if len(entries) == 0 {
+	entries, cores := make([]entry, len(lines)), cmp.Or(max(options.Workers, 0), runtime.GOMAXPROCS(0))
+	var group errgroup.Group
+	group.SetLimit(cores)
+	for i, line := range lines {
+		group.Go(func() error {
+			own := options
+			own.Line, own.Workers = line, max(cores/len(lines), 1)
+			entries[i].err = entries[i].rank(ctx, own, measurements)
+			return ctx.Err()
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	firstError := entries[0].err
+	if entries = slices.DeleteFunc(entries, func(e entry) bool { return e.err != nil }); len(entries) == 0 {
 		return nil, firstError
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.HeldOut, b.HeldOut) })
 	if err := addEvidence(ctx, options, entries); err != nil {
 		return nil, err
 	}
-	best := entries[0]
-	for _, e := range entries {
-		best.result.Comparison = append(best.result.Comparison, e.Ranking)
+	r, err := entries[0].finish()
+	if err != nil {
+		return nil, err
 	}
-	return best.solution.withPosterior(ctx, best.result)
+	for _, e := range entries {
+		r.Comparison = append(r.Comparison, e.Ranking)
+	}
+	return r, nil
 }
 
-func rank(ctx context.Context, options Options, measurements []Measurement) (e entry, err error) {
-	if e.solution, e.result, err = solveLine(ctx, options, measurements); err != nil {
-		return e, err
+func (e *entry) rank(ctx context.Context, options Options, measurements []Measurement) (err error) {
+	if e.solution, e.finish, err = solveLine(ctx, options, measurements); err != nil {
+		return err
 	}
-	e.Ranking = Ranking{Model: e.result.Model, RMS: e.result.RMS}
+	e.Model = e.solution.best().Lines[0].Model.Name
+	_, e.RMS = e.solution.fileResults()
 	for _, p := range e.solution.best().Lines[0].Params {
 		if p.Free {
 			e.Free++
 		}
 	}
 	e.HeldOut, err = e.solution.best().HeldOut(ctx)
-	return e, err
+	return err
 }
 
 // addEvidence weighs the models against each other.

@@ -131,11 +131,11 @@ func Line(ctx context.Context, options Options, measurements ...Measurement) (*R
 }
 
 func fitLine(ctx context.Context, options Options, measurements ...Measurement) (*Result, error) {
-	s, r, err := solveLine(ctx, options, measurements)
+	_, finish, err := solveLine(ctx, options, measurements)
 	if err != nil {
 		return nil, err
 	}
-	return s.withPosterior(ctx, r)
+	return finish()
 }
 
 // complete checks the options, fills in the defaults, and takes a copy of the line.

@@ -43,7 +43,8 @@ func matched(line *model.Line) *model.Line {
 }
 
 // solveLine is solve, with a line that has no impedance of its own if the readings were raw.
-func solveLine(ctx context.Context, o Options, measurements []Measurement) (*solution, *Result, error) {
+// It also returns the way to the result, which may take further fits.
+func solveLine(ctx context.Context, o Options, measurements []Measurement) (s *solution, finish func() (*Result, error), err error) {
 	if err := o.complete(); err != nil {
 		return nil, nil, err
 	}
@@ -54,18 +55,19 @@ func solveLine(ctx context.Context, o Options, measurements []Measurement) (*sol
 		}
 		o.Line = matched(o.Line)
 	}
-	s, err := solve(ctx, o, measurements)
-	if err != nil {
+	if s, err = solve(ctx, o, measurements); err != nil {
 		return nil, nil, err
 	}
-	if s.conflicts, err = s.priorConflicts(ctx, o, measurements); err != nil {
-		return nil, nil, err
-	}
-	r := s.result()
-	if o.Raw {
-		r.Line.Sections[0].Model = own
-	}
-	return s, r, nil
+	return s, func() (_ *Result, err error) {
+		if s.conflicts, err = s.priorConflicts(ctx, o, measurements); err != nil {
+			return nil, err
+		}
+		r := s.result()
+		if o.Raw {
+			r.Line.Sections[0].Model = own
+		}
+		return s.withPosterior(ctx, r)
+	}, nil
 }
 
 // widen adds to a result's errors those that the launches' repeatability leaves in gamma, which are too smooth for

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/linefit/linefit/internal/phasor"
+	"github.com/linefit/linefit/internal/simd"
+	"github.com/linefit/linefit/internal/wave"
 )
 
 // A taper is cut into twice as many slices until its response settles. The method is of fourth order,
@@ -74,14 +76,49 @@ func fade(x float64) float64 {
 
 // sliced returns the response of n slices.
 func (t *taper) sliced(p, f []float64, n int) []Chain {
-	if len(f) == 0 {
-		return nil
-	}
-	out := slices.Repeat([]Chain{{A: 1, D: 1, E: 1}}, len(f))
-	for z, y := range t.pieces(p, f, n) {
-		for i := range f {
-			out[i] = out[i].Then(uniformChain(z[i], y[i]))
+	const worthARow = 6 // frequencies
+	out := make([]Chain, 0, len(f))
+	for f := range slices.Chunk(f, simd.Width) {
+		if pieces := t.pieces(p, f, n); len(f) < worthARow {
+			out = appendProducts(out, pieces, len(f))
+		} else {
+			out = appendRowProducts(out, pieces, len(f))
 		}
+	}
+	return out
+}
+
+// appendProducts appends the response of uniform lines in a row, at each of so many frequencies.
+func appendProducts(out []Chain, lines iter.Seq2[[]complex128, []complex128], count int) []Chain {
+	products := slices.Repeat([]Chain{{A: 1, D: 1, E: 1}}, count)
+	for z, y := range lines {
+		for i, c := range products {
+			products[i] = c.Then(uniformChain(z[i], y[i]))
+		}
+	}
+	return append(out, products...)
+}
+
+// appendRowProducts does the same on the vector kernel.
+func appendRowProducts(out []Chain, lines iter.Seq2[[]complex128, []complex128], count int) []Chain {
+	s := simd.GetScratch()
+	defer s.Release()
+	a, b, c, d, e := s.Row().Fill(1), s.Row().Fill(0), s.Row().Fill(0), s.Row().Fill(1), s.Row().Fill(1)
+	spare, kept := s.Row(), s.Used
+	for z, y := range lines {
+		series, shunt := s.Row().Load(z), s.Row().Load(y)
+		w := wave.Propagate(s, series, shunt)
+		series.Mul(series, w.Sinhc)
+		shunt.Mul(shunt, w.Sinhc)
+		a, spare = spare.MulAdd(a, w.Cosh, 1, b, shunt), a
+		b.MulAdd(spare, series, 1, b, w.Cosh)
+		c, spare = spare.MulAdd(c, w.Cosh, 1, d, shunt), c
+		d.MulAdd(spare, series, 1, d, w.Cosh)
+		e.Mul(e, w.Decay)
+		s.Used = kept
+	}
+	for i := range count {
+		out = append(out, Chain{a.At(i), b.At(i), c.At(i), d.At(i), e.At(i)})
 	}
 	return out
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"github.com/linefit/linefit/model"
@@ -94,6 +95,18 @@ func TestLossyTaperIsTheLimitOfAStaircase(t *testing.T) {
 			want = times(want, [4]complex128{s.A / s.E, s.B / s.E, s.C / s.E, s.D / s.E})
 		}
 		sameS(t, fmt.Sprint(f, " Hz"), taper.Chain(f), want, 50, 2e-5)
+	}
+}
+
+// A sweep runs on the vector kernel, in more than one row here, and a single frequency does not.
+func TestTaperIsTheSameInASweep(t *testing.T) {
+	line, freq := newLine(t, "taper:ac6la zn=50 zn_end=300 k1=0.4 length=1"), slices.Repeat(taperFrequencies(), 2)
+	swept := make([]model.Chain, len(freq))
+	line.Model.Chain(line.Params.Values(), freq, swept)
+	for i, f := range freq {
+		for k, want := range line.Chain(f).S(50, 300) {
+			within(t, fmt.Sprint("element ", k, " at ", f, " Hz"), swept[i].S(50, 300)[k], want, 1e-9)
+		}
 	}
 }
 
