@@ -130,7 +130,7 @@ type weighing struct {
 // propose returns the explanations to be weighed.
 func (w weighing) propose(ctx context.Context, files []start.File) (start.Proposal, error) {
 	length := lengthOf(w.Line)
-	scope := start.Scope{Terms: w.terms(), Plain: w.Plain, Lengths: length != nil && !length.Given}
+	scope := start.Scope{Terms: w.terms(), Plain: w.Plain, Lengths: length != nil && !length.Given, Workers: w.Workers}
 	if w.files[0].circuit == nil {
 		return start.Propose(ctx, files, scope)
 	}

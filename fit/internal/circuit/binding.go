@@ -60,6 +60,16 @@ func Bind(params, free param.Set) Binding {
 	return b
 }
 
+// Has reports whether some parameter depends on x[j].
+func (b Binding) Has(j int) bool {
+	for i := range b {
+		if b[i].index == j {
+			return true
+		}
+	}
+	return false
+}
+
 // Values appends to dst the parameters' values at x.
 func (b Binding) Values(dst, x []float64) []float64 {
 	for i := range b {

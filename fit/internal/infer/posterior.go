@@ -138,8 +138,11 @@ func quadratic(m *mat.SymDense, v []float64) float64 { return max(bilinear(m, v,
 // bilinear returns a' m b, for vectors that may be shorter than m is wide.
 func bilinear(m *mat.SymDense, a, b []float64) (sum float64) {
 	for j := range a {
+		if a[j] == 0 {
+			continue
+		}
 		for k := range b {
-			if a[j] != 0 && b[k] != 0 {
+			if b[k] != 0 {
 				sum += a[j] * m.At(j, k) * b[k]
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/linefit/linefit/fit/internal/circuit"
 	"github.com/linefit/linefit/fit/lsq"
 	"github.com/linefit/linefit/model"
@@ -19,11 +21,10 @@ const (
 )
 
 // linePriors are the priors on the lines. They are on what every model has, so they serve any model.
-// Their rows are the traits of each kind of line, the delays, the vague ones, and last the user's own.
+// Their rows are those of each line, the vague ones, and last the user's own.
 type linePriors struct {
-	kinds  []boundLine // one of each
 	lines  []boundLine // those that have a delay of their own
-	delays []belief    // for each of those
+	vague  int         // the first row after theirs
 	zn     belief
 	losses [3]belief
 
@@ -31,10 +32,12 @@ type linePriors struct {
 	stated       statedPriors
 }
 
-// A boundLine is a line whose values are in the solver's vector.
+// A boundLine is a line whose values are in the solver's vector. Its first row is the prior on its delay.
 type boundLine struct {
 	*model.Model
 	circuit.Binding
+	delay    belief
+	from, to int // its rows
 }
 
 // lineTraits is the number of priors on a kind of line: its impedance and three kinds of loss.
@@ -64,35 +67,39 @@ func (a *assembly) linePriors(d Data) *linePriors {
 
 // add gives a line a prior on its delay, and if it is of a new kind those on its traits.
 func (p *linePriors) add(line *model.Line, free param.Set, expected Expected, newKind bool) {
-	bound := boundLine{line.Model, circuit.Bind(line.Params, free)}
-	if p.lines, p.delays = append(p.lines, bound), append(p.delays, expected.belief()); newKind {
-		p.kinds = append(p.kinds, bound)
+	from := p.vague
+	if p.vague++; newKind {
+		p.vague += lineTraits
 	}
+	p.lines = append(p.lines, boundLine{line.Model, circuit.Bind(line.Params, free), expected.belief(), from, p.vague})
 }
 
-func (p *linePriors) rows() int {
-	return lineTraits*len(p.kinds) + len(p.lines) + len(p.start) + p.stated.rows()
-}
+func (p *linePriors) rows() int { return p.vague + len(p.start) + p.stated.rows() }
 
 // deviations fills r with the distance of each trait from its prior, at x.
 func (p *linePriors) deviations(x, r []float64, probe *probe) {
-	traits := func(line boundLine) (zn, delay float64, loss Losses) {
-		probe.values = line.Values(probe.values[:0], x)
-		return probe.traits(line.Model)
+	for _, line := range p.lines {
+		p.ofLine(line, x, r, probe)
 	}
-	for _, line := range p.kinds {
-		zn, _, loss := traits(line)
-		r[0], r[1], r[2], r[3] = p.zn.deviation(zn), p.losses[0].deviation(loss.Skin), p.losses[1].deviation(loss.DCShare), p.losses[2].deviation(loss.Tangent)
-		r = r[lineTraits:]
+	p.ofCoordinates(x, r)
+}
+
+// ofLine fills one line's rows.
+func (p *linePriors) ofLine(line boundLine, x, r []float64, probe *probe) {
+	probe.values = line.Values(probe.values[:0], x)
+	zn, delay, loss := probe.traits(line.Model)
+	if r = r[line.from:line.to]; len(r) > 1 {
+		r[1], r[2], r[3], r[4] = p.zn.deviation(zn), p.losses[0].deviation(loss.Skin), p.losses[1].deviation(loss.DCShare), p.losses[2].deviation(loss.Tangent)
 	}
-	for i, line := range p.lines {
-		_, delay, _ := traits(line)
-		r[0], r = p.delays[i].deviation(delay), r[1:]
-	}
+	r[0] = line.delay.deviation(delay)
+}
+
+// ofCoordinates fills the other rows.
+func (p *linePriors) ofCoordinates(x, r []float64) {
 	for j, start := range p.start {
-		r[0], r = (x[j]-start)/(vagueness*p.sizes[j]), r[1:]
+		r[p.vague+j] = (x[j] - start) / (vagueness * p.sizes[j])
 	}
-	p.stated.deviations(x, r)
+	p.stated.deviations(x, r[p.vague+len(p.start):])
 }
 
 // differentiate fills r with the deviations at x, and each column with their derivatives by one coordinate.
@@ -104,7 +111,13 @@ func (p *linePriors) differentiate(x, r []float64, column func(j int) []float64)
 		step := 1e-6 * max(math.Abs(x[j]), p.sizes[j]/100)
 		moved[j] += step
 		slopes := column(j)
-		p.deviations(moved, slopes, probe)
+		copy(slopes, r)
+		for _, line := range p.lines {
+			if line.Has(j) {
+				p.ofLine(line, moved, slopes, probe)
+			}
+		}
+		p.ofCoordinates(moved, slopes)
 		for i := range slopes {
 			slopes[i] = (slopes[i] - r[i]) / step
 		}
@@ -116,8 +129,9 @@ func (p *linePriors) differentiate(x, r []float64, column func(j int) []float64)
 func (p *linePriors) logPrior(x []float64) (sum float64) {
 	r := make([]float64, p.rows())
 	p.deviations(x, r, new(probe))
-	for _, z := range r[:lineTraits*len(p.kinds)] {
-		sum -= z * z / 2
+	for _, line := range p.lines {
+		traits := r[line.from+1 : line.to]
+		sum -= floats.Dot(traits, traits) / 2
 	}
 	return sum
 }

@@ -17,6 +17,14 @@ func Rough(ctx context.Context, d Data, e Explanation) (*Fitted, error) {
 	return f, f.roughly(ctx, func() bool { return false })
 }
 
+// RoughAll is Rough for several, side by side.
+func RoughAll(ctx context.Context, d Data, explanations []Explanation, workers int) (fits []*Fitted, err error) {
+	for _, e := range explanations {
+		fits = append(fits, newFitted(e, d))
+	}
+	return fits, sideBySide(fits, workers, func(f *Fitted, _ int) error { return f.roughly(ctx, func() bool { return false }) })
+}
+
 // roughly takes rounds until the evidence settles, or the misfits before one are enough.
 func (f *Fitted) roughly(ctx context.Context, enough func() bool) error {
 	const rounds, tolerance, settled = 4, 0.1, 1

@@ -238,13 +238,20 @@ func (c *circuitSearch) fit(halvings int, field []*infer.Fitted, seeds []infer.E
 	for _, f := range shortlist(c.files, field) {
 		seeds = append(seeds, f.Explanation)
 	}
-	for _, e := range seeds {
-		if c.err != nil {
-			return nil
-		}
+	if c.err != nil {
+		return nil
+	}
+	loose := make([]infer.Explanation, len(seeds))
+	for i, e := range seeds {
 		e.Free = infer.Terms{Tracking: c.scope.Terms.Tracking && halvings == 0, Tolerance: c.scope.Terms.Tolerance}
-		var f *infer.Fitted
-		if f, c.err = infer.Rough(c.ctx, d, e.Loosened()); c.err == nil && !math.IsInf(f.Evidence, -1) {
+		loose[i] = e.Loosened()
+	}
+	var fits []*infer.Fitted
+	if fits, c.err = infer.RoughAll(c.ctx, d, loose, c.scope.Workers); c.err != nil {
+		return nil
+	}
+	for _, f := range fits {
+		if !math.IsInf(f.Evidence, -1) {
 			found = insert(found, f, inValley(f, d.Sweeps[c.last()].Top()))
 		}
 	}

@@ -60,11 +60,34 @@ func allFreeOf(targets []Target) param.Set {
 // Match moves the lines' free parameters to where each line's Z and Y are most like those of its Like.
 // Those with a prior move only for what the others cannot do.
 func Match(ctx context.Context, targets []Target) error {
-	free, all := freeOf(targets), allFreeOf(targets)
-	if err := match(ctx, targets, free); err != nil || len(all) == len(free) {
-		return err
+	for _, group := range related(targets) {
+		free, all := freeOf(group), allFreeOf(group)
+		err := match(ctx, group, free)
+		if err == nil && len(all) > len(free) {
+			err = match(ctx, group, all)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return match(ctx, targets, all)
+	return nil
+}
+
+// related returns the targets in groups that share no free parameter with each other.
+func related(targets []Target) (groups [][]Target) {
+	for _, t := range targets {
+		own := allFreeOf([]Target{t})
+		var joined []Target
+		groups = slices.DeleteFunc(groups, func(group []Target) bool {
+			shares := slices.ContainsFunc(allFreeOf(group), func(p *param.Param) bool { return slices.Contains(own, p) })
+			if shares {
+				joined = append(joined, group...)
+			}
+			return shares
+		})
+		groups = append(groups, append(joined, t))
+	}
+	return groups
 }
 
 // priorPull is what one standard deviation of a prior counts for in S: less than any real difference.

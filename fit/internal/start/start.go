@@ -48,6 +48,7 @@ type Scope struct {
 	Terms   infer.Terms
 	Plain   bool // only a line with an ideal end or a resistor
 	Lengths bool // files of no stated length may differ in it
+	Workers int  // most cores to use; zero for all
 }
 
 // A Proposal is what the sweeps could be. Its lines are generic cables, or the user's circuits.
