@@ -60,6 +60,10 @@ func distanceFrom(r *Result, c *cable.Cable, length float64) float64 {
 	off := func(measured Estimate, stated float64, of trait) float64 {
 		return (*measured.Value - stated) / math.Hypot(*measured.Stderr, stated*of.tolerance/2)
 	}
+	inImpedance := math.Abs(off(r.Derived[0], c.Zn, traits[0]))
+	if inImpedance >= suiting { // whatever its loss
+		return inImpedance
+	}
 	var squares, count float64
 	for _, loss := range r.Loss[len(r.Loss)/2:] { // at the lowest frequencies, makes of one kind differ most
 		if perMetre := c.Loss(loss.Freq); loss.Total.Stderr != nil && perMetre != nil {
@@ -67,5 +71,5 @@ func distanceFrom(r *Result, c *cable.Cable, length float64) float64 {
 			squares, count = squares+z*z, count+1
 		}
 	}
-	return math.Hypot(off(r.Derived[0], c.Zn, traits[0]), math.Sqrt(squares/count))
+	return math.Hypot(inImpedance, math.Sqrt(squares/count))
 }

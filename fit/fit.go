@@ -141,7 +141,7 @@ func fitLine(ctx context.Context, options Options, measurements ...Measurement) 
 // complete checks the options, fills in the defaults, and takes a copy of the line.
 func (o *Options) complete() error {
 	if o.Line == nil {
-		o.Line = model.All()[0].New()
+		o.Line, _ = model.New("ac6la") // it is built in
 	}
 	if m := o.Line.Model; m == nil || m.ZY == nil || len(m.Params) != len(o.Line.Params) {
 		return errors.New("the line needs a model with ZY, and one parameter for each of the model's")

@@ -65,20 +65,29 @@ type Model struct {
 }
 
 // All returns the built-in models, the default first. Each call returns new copies.
-func All() []*Model {
-	return []*Model{
-		ac6la(), phase(), rlgc(), physical(), datasheet(), coax(), microstrip(),
-		wideband(), coaxWideband(), microstripWideband(), stripline(), coplanar(), coplanarGrounded(), twinlead(),
+func All() (all []*Model) {
+	for _, build := range builtIn {
+		all = append(all, build())
 	}
+	return all
+}
+
+var builtIn = []func() *Model{
+	ac6la, phase, rlgc, physical, datasheet, coax, microstrip,
+	wideband, coaxWideband, microstripWideband, stripline, coplanar, coplanarGrounded, twinlead,
 }
 
 // New returns a line of the named built-in model, with default values.
 func New(name string) (*Line, error) {
-	m, err := find(All(), name)
-	if err != nil {
-		return nil, err
+	var names []string
+	for _, build := range builtIn { // and no more of them than it takes: the catalogue asks for hundreds of the first
+		m := build()
+		if strings.EqualFold(m.Name, name) {
+			return m.New(), nil
+		}
+		names = append(names, m.Name)
 	}
-	return m.New(), nil
+	return nil, param.Unknown("model", name, names)
 }
 
 func find(models []*Model, name string) (*Model, error) {

@@ -27,7 +27,10 @@ const (
 )
 
 // generic returns the generic cable's model, which must not be changed.
-var generic = sync.OnceValue(func() *model.Model { return model.All()[0] })
+var generic = sync.OnceValue(func() *model.Model {
+	line, _ := model.New("ac6la") // it is built in
+	return line.Model
+})
 
 // Cable returns a generic cable of the given impedance (ohm) and one-way delay (s), whose skin effect
 // loses so many dB at 1 MHz.
