@@ -26,6 +26,7 @@ type Fitted struct {
 	misfits    []misfit           // for each trace, sweep by sweep
 	freedom    []float64          // for each trace, the number of independent real values that it was taken to hold
 	belief     float64            // the part of the evidence that is the prior of the line, its valley and its ends
+	steps      int                // that the last solve has tried out
 	untempered float64            // the evidence, before Weigh tempered it
 	posterior  *posterior
 	own        *posterior // before Allow widened it, or nil
@@ -190,6 +191,7 @@ func (f *Fitted) solve(ctx context.Context, freedom []float64, settings lsq.Sett
 	}
 	f.belief = f.logOdds() + lines.logPrior(result.X) + f.assembly.loadsLogPrior() + f.valleyLogPrior()
 	f.Converged, f.determined = result.Converged, l.determined
+	f.steps = result.Evaluations - 1
 	f.posterior = &posterior{assembly: f.assembly, laplace: l, widening: f.widening(), solved: solved{problem, result.X, beliefVolume(lines, terms)}}
 	f.occam, f.observed = f.logOdds()-priorCost(result.X, lines, terms)/2+l.logVolume+f.scalesLogPrior(), observations
 	f.rescale(result.X, terms, l)

@@ -21,7 +21,7 @@ func Plain(ctx context.Context, d Data, e Explanation, settings lsq.Settings) (*
 	if HasPrior(f.assembly.lineFree...) { // which count against the noise
 		f.sizeNoise()
 	}
-	if settings.Method == "" || settings.Method == lsq.LevenbergMarquardt {
+	if isLevenberg(settings.Method) {
 		if _, err := f.solveEvenly(ctx, d.Thin(approachPoints), nil, lsq.Settings{Tolerance: 1e-4, Workers: settings.Workers}); err != nil {
 			return nil, err
 		}

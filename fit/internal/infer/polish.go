@@ -10,17 +10,19 @@ import (
 	"github.com/linefit/linefit/param"
 )
 
-// Polish solves once more, as finely as is worth while, by the given method.
+// Polish solves once more by the given method, unless Levenberg-Marquardt is wanted and has found next to nothing left to do.
 func (f *Fitted) Polish(ctx context.Context, settings lsq.Settings) error {
-	const trusted = 0.25 // of chi squared: a step of half a standard error needs no check
-	evidence := f.Evidence
-	settings.Tolerance, settings.Leap = costTolerance/10, trusted
-	if err := f.solve(ctx, f.freedom, settings); err != nil {
-		return err
+	if evidence := f.Evidence; f.steps > 0 || !isLevenberg(settings.Method) {
+		settings.Tolerance, settings.Leap = costTolerance/10, trusted
+		if err := f.solve(ctx, f.freedom, settings); err != nil {
+			return err
+		}
+		f.Evidence = evidence // it has been weighed
 	}
-	f.Evidence = evidence // it has been weighed
 	return f.foldDispersion(ctx)
 }
+
+func isLevenberg(m lsq.Method) bool { return m == "" || m == lsq.LevenbergMarquardt }
 
 // foldDispersion moves the line's delay to where the model alone best follows the model with its dispersion.
 // Users get the line without that, and its phase must still be the measured one.

@@ -24,6 +24,7 @@ const (
 	mostRounds    = 8
 	roundSteps    = 15   // of the solver, in a round
 	costTolerance = 0.01 // of chi squared: the next step would be a tenth of a standard error
+	trusted       = 0.25 // likewise: a first step of half a standard error is taken without a check
 	settled       = 0.2  // a change in evidence that ends the rounds
 	sameFreedom   = 1.25 // a ratio within which the count of independent values is left as it is
 )
@@ -88,7 +89,7 @@ type runner struct {
 // run takes one round.
 func (r *runner) run(ctx context.Context, freedom []float64, even bool, workers int) error {
 	evidence, misfit := r.Evidence, r.misfit
-	if err := r.solve(ctx, freedom, lsq.Settings{Iterations: roundSteps, Tolerance: costTolerance, Workers: workers}); err != nil {
+	if err := r.solve(ctx, freedom, lsq.Settings{Iterations: roundSteps, Tolerance: costTolerance, Leap: trusted, Workers: workers}); err != nil {
 		return err
 	}
 	r.remeasure(even)
