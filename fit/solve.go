@@ -149,7 +149,7 @@ func (w weighing) trial(proposal start.Proposal) (points int, rules infer.Rules)
 	if len(proposal.Explanations) > 1 {
 		return trialPoints, rules
 	}
-	rules.Rounds = 2
+	rules.Near = true
 	return circuit.BlockSize, rules
 }
 

@@ -27,7 +27,7 @@ type system struct {
 }
 
 // worthSharing is the work that pays for waking another core. Who does the work changes nothing in the sums.
-const worthSharing = 400 * time.Microsecond
+const worthSharing = time.Millisecond
 
 func newSystem(p Problem, n, workers int) (*system, error) {
 	if p.Lo == nil {

@@ -20,7 +20,7 @@ func Evidences(ctx context.Context, fits []*Fitted, rules Rules) ([]float64, err
 	closest := slices.MinFunc(field, func(a, b *runner) int { return cmp.Compare(a.misfit, b.misfit) })
 	freedom := closest.ownFreedom()
 	for range mostRounds {
-		if err := eachMoving(field, rules.Workers, func(r *runner, workers int) error { return r.run(ctx, freedom, rules.Even, workers) }); err != nil {
+		if err := eachMoving(field, rules.Workers, func(r *runner, workers int) error { return r.run(ctx, freedom, rules, workers) }); err != nil {
 			return nil, err
 		}
 	}

@@ -36,7 +36,7 @@ type Rules struct {
 	Even    bool // all points of a trace have one variance, in magnitude and in phase
 	Cold    bool // the explanations are rough starts
 	Workers int  // most cores to use; zero for all
-	Rounds  int  // most rounds; zero for as many as it takes to settle
+	Near    bool // they need only come within a standard error or so, in two rounds
 
 	// Settled are fits that an earlier Weigh of the same data has returned. They join the field as they are, and may be changed.
 	Settled []*Fitted
@@ -59,8 +59,11 @@ func Weigh(ctx context.Context, d Data, explanations []Explanation, rules Rules)
 		f.Evidence, freedom = f.untempered, f.freedom
 		field = append(field, &runner{Fitted: f, misfit: f.meanLogs()})
 	}
-	heat := 1.0
-	for round := 0; err == nil && round < cmp.Or(rules.Rounds, mostRounds) && len(field) > 0; round++ {
+	heat, rounds := 1.0, mostRounds
+	if rules.Near {
+		rounds = 2
+	}
+	for round := 0; err == nil && round < rounds && len(field) > 0; round++ {
 		closest := slices.MinFunc(field, func(a, b *runner) int { return cmp.Compare(a.misfit, b.misfit) })
 		if own := closest.ownFreedom(); !slices.EqualFunc(own, freedom, func(a, b float64) bool { return max(a/b, b/a) < sameFreedom }) {
 			freedom = own
@@ -71,7 +74,7 @@ func Weigh(ctx context.Context, d Data, explanations []Explanation, rules Rules)
 		if heat = closest.temperature(freedom); !slices.ContainsFunc(field, func(r *runner) bool { return r.moving }) {
 			break
 		}
-		err = eachMoving(field, rules.Workers, func(r *runner, workers int) error { return r.run(ctx, freedom, rules.Even, workers) })
+		err = eachMoving(field, rules.Workers, func(r *runner, workers int) error { return r.run(ctx, freedom, rules, workers) })
 		field = cull(field, rules.Protect, heat, comeback)
 	}
 	return probabilities(cull(field, rules.Protect, heat, 0)), err
@@ -87,12 +90,16 @@ type runner struct {
 }
 
 // run takes one round.
-func (r *runner) run(ctx context.Context, freedom []float64, even bool, workers int) error {
+func (r *runner) run(ctx context.Context, freedom []float64, rules Rules, workers int) error {
 	evidence, misfit := r.Evidence, r.misfit
-	if err := r.solve(ctx, freedom, lsq.Settings{Iterations: roundSteps, Tolerance: costTolerance, Leap: trusted, Workers: workers}); err != nil {
+	settings := lsq.Settings{Iterations: roundSteps, Tolerance: costTolerance, Leap: trusted, Workers: workers}
+	if rules.Near {
+		settings.Tolerance = 1
+	}
+	if err := r.solve(ctx, freedom, settings); err != nil {
 		return err
 	}
-	r.remeasure(even)
+	r.remeasure(rules.Even)
 	r.progress = max((misfit-r.misfit)*stat.Mean(freedom, nil)/2, 0)
 	if r.moving = !r.Converged || math.Abs(r.Evidence-evidence) > settled; !math.IsInf(evidence, -1) {
 		r.progress = max(r.progress, r.Evidence-evidence)
