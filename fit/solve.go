@@ -173,14 +173,8 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 	s.cable = cables[0]
 	s.glitches, s.data = s.cable.Glitches(all)
 
-	trial = s.data.Thin(trialPoints)
-	if s.fits, err = w.asModel(ctx, trial, nil, explanationsOf(cables)); err != nil {
+	if s.fits, err = w.withAndWithoutInstrument(ctx, s.data.Thin(trialPoints), cables); err != nil {
 		return nil, err
-	}
-	if s.best().Independence() > mostlyNoise || w.Calibration == IdealCalibration {
-		if s.fits, err = w.asModel(ctx, trial, s.fits, w.simpler(cables)); err != nil {
-			return nil, err
-		}
 	}
 	for points, most := trialPoints, min(s.data.Points(), mostPoints); points < most && s.best().Independence() > oversampled; {
 		if points = min(4*points, most); s.best().Independence() == 1 {
@@ -192,6 +186,21 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 	}
 	s.fits = infer.Normalise(slices.DeleteFunc(s.fits, func(f *infer.Fitted) bool { return f.Probability < leastProbability }))
 	return s, w.finish(ctx, s.fits)
+}
+
+// withAndWithoutInstrument weighs the cables as the user's model, and where they leave mostly noise their simpler forms too.
+// If those look likely they go first: they are quick, and a costly rival that is hopeless can then be dropped early.
+func (w weighing) withAndWithoutInstrument(ctx context.Context, d infer.Data, cables []*infer.Fitted) ([]*infer.Fitted, error) {
+	if cables[0].Independence() == 1 {
+		if simple, err := w.asModel(ctx, d, nil, w.simpler(cables)); err == nil && simple[0].Independence() == 1 {
+			return w.asModel(ctx, d, simple, explanationsOf(cables))
+		}
+	}
+	fits, err := w.asModel(ctx, d, nil, explanationsOf(cables))
+	if err == nil && (fits[0].Independence() > mostlyNoise || w.Calibration == IdealCalibration) {
+		return w.asModel(ctx, d, fits, w.simpler(cables))
+	}
+	return fits, err
 }
 
 // asModel weighs generic cables, which it casts as the user's model, together with any earlier fits of that to the same data.
