@@ -191,8 +191,8 @@ func (w weighing) weigh(ctx context.Context, proposal start.Proposal) (*solution
 // withAndWithoutInstrument weighs the cables as the user's model, and where they leave mostly noise their simpler forms too.
 // If those look likely they go first: they are quick, and a costly rival that is hopeless can then be dropped early.
 func (w weighing) withAndWithoutInstrument(ctx context.Context, d infer.Data, cables []*infer.Fitted) ([]*infer.Fitted, error) {
-	if cables[0].Independence() == 1 {
-		if simple, err := w.asModel(ctx, d, nil, w.simpler(cables)); err == nil && simple[0].Independence() == 1 {
+	if cables[0].LeavesNoise() {
+		if simple, err := w.asModel(ctx, d, nil, w.simpler(cables)); err == nil && simple[0].LeavesNoise() {
 			return w.asModel(ctx, d, simple, explanationsOf(cables))
 		}
 	}

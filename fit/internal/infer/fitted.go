@@ -77,6 +77,11 @@ func (f *Fitted) Independence() (share float64) {
 	return share
 }
 
+// LeavesNoise reports whether every trace's residual is white.
+func (f *Fitted) LeavesNoise() bool {
+	return slices.EqualFunc(f.freedom, f.misfits, func(independent float64, m misfit) bool { return independent >= m.count() })
+}
+
 // measure sets the errors' terms and the misfits for the present values. Even gives each trace one variance.
 func (f *Fitted) measure(even bool) {
 	responses := make([]circuit.Response, len(f.data.Sweeps))
