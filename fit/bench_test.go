@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/linefit/linefit/fit"
+	"github.com/linefit/linefit/model"
 )
 
 func benchmarkFit(b *testing.B, name string, options fit.Options, m fit.Measurement) {
@@ -67,5 +68,18 @@ func BenchmarkSamples(b *testing.B) {
 	m := fit.Measurement{Network: noisy(measure(vhf, thru, rg58.abcd), 1, 1e-3), Length: rg58.length}
 	for _, samples := range []int{2000, 20_000} {
 		benchmarkFit(b, fmt.Sprint(samples), fit.Options{Samples: samples}, m)
+	}
+}
+
+// BenchmarkCompare ranks all models on 101 points, of which the last has a stray frequency.
+func BenchmarkCompare(b *testing.B) {
+	m := fit.Measurement{Network: noisy(measure(linear(1e6, 101e6, 101), open, rg58.abcd), 1, 1e-3), Length: rg58.length}
+	m.Network.Freq[100] = 1e15
+	all, err := fit.LinesToCompare(model.All(), nil)
+	for err == nil && b.Loop() {
+		_, err = fit.Compare(b.Context(), fit.Options{}, all, m)
+	}
+	if err != nil {
+		b.Fatal(err)
 	}
 }

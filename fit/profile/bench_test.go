@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"math"
 	"testing"
 
 	"github.com/linefit/linefit/internal/refdata"
@@ -39,4 +40,13 @@ func BenchmarkFault(b *testing.B) {
 // The band resolves 1,500 cells, so the sections are capped.
 func BenchmarkLongCable(b *testing.B) {
 	benchmark(b, noisy(twoPort(stretches(50, 20, 47.5, 0.3, 50, 29.7), 50, linear(1e6, 3e9, 10001)), 1e-3, 1), Options{})
+}
+
+// A line with more strong steps than an outline may have is the slowest kind.
+func BenchmarkCrowded(b *testing.B) {
+	var parts []float64
+	for i := range 36 {
+		parts = append(parts, 50+8*math.Sin(float64(i*i)), 1.3)
+	}
+	benchmark(b, noisy(twoPort(stretches(parts...), 50, linear(1e6, 100e6, 201)), 1e-3, 1), Options{})
 }

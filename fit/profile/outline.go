@@ -16,8 +16,10 @@ const (
 	mostRounds               = 2 * mostFlaws
 	mostIdle                 = 2         // echoes that are followed in vain, before the search ends
 	fewestPoints, mostPoints = 401, 2000 // of the sweep
-	mostRecasts              = 4         // flaws that are fitted in full as another kind, in one revision
-	pointsPerCell            = 3
+	// Among more flaws than a crowd, only so many are fitted in full as another kind. With fewer it would be a false saving:
+	// a resistor that has passed for a step takes long to show, since all that lies beyond it must change.
+	crowd, mostRecasts = mostFlaws / 2, 4
+	pointsPerCell      = 3
 	// nearEnough is the evidence that another far end may be behind by, and still be given flaws of its own.
 	nearEnough = 3
 	// reviseAfter is the factor by which the residual's power falls before the other kinds of flaw, end and cable are tried again.

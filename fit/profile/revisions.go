@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -23,8 +22,10 @@ const (
 // revisions returns the changes that no echo suggests: to either end, to the kind of a flaw, and to the kind of cable.
 func (s *search) revisions(a account) []account {
 	causal := a.Lines[0].Model.Name != dispersiveModel
-	recasts, err := infer.Promising(s.ctx, s.data, s.prepared(s.recasts(a, causal)), mostRecasts)
-	s.err = cmp.Or(s.err, err)
+	recasts := s.recasts(a, causal)
+	if len(a.Flaws) > crowd && s.err == nil {
+		recasts, s.err = infer.Promising(s.ctx, s.data, s.prepared(recasts), mostRecasts)
+	}
 	list := slices.Concat(s.otherEnds(a), recasts, s.withAdapter(a))
 	if spliced := slices.ContainsFunc(a.Flaws, func(f circuit.Flaw) bool { return f.Kind == circuit.Splice }); !spliced && !endless(&a) {
 		list = append(list, s.withOtherCable(a, causal))

@@ -24,7 +24,7 @@ func getKernel() *kernel {
 }
 
 func (k *kernel) release() {
-	k.Scratch.Release()
+	k.Release()
 	kernels.Put(k)
 }
 

@@ -2,7 +2,10 @@ package circuit
 
 import (
 	"context"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/linefit/linefit/fit/internal/sweep"
 	"github.com/linefit/linefit/fit/lsq"
@@ -42,7 +45,8 @@ type span struct {
 	from, to     int
 }
 
-// Solve fits the free parameters and the amplitudes, and leaves them at the best values.
+// Solve fits the free parameters and the amplitudes, and leaves them at the best values. A finite settings.Leap is
+// checked by the residuals alone, and taken back if it has broken its promise: along a flat direction a step of little promise can be long.
 func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result, error) {
 	var scratch [lsq.MaxWorkers]*kernel
 	defer func() {
@@ -52,7 +56,23 @@ func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result
 			}
 		}
 	}()
-	return Minimize(ctx, p.squares(&scratch), p.Free, p.Amplitudes, settings)
+	const slack = 0.1 // of the most that a leap may promise
+	squares, values, amplitudes := p.squares(&scratch), p.Free.Values(), slices.Clone(p.Amplitudes)
+	r, err := Minimize(ctx, squares, p.Free, p.Amplitudes, settings)
+	if err != nil || r.Evaluations > 1 || settings.Leap == 0 || math.IsInf(settings.Leap, 1) || cost(squares, r.X) <= r.Cost*(1+slack*settings.Leap) {
+		return r, err
+	}
+	for j, q := range p.Free {
+		q.Value = values[j]
+	}
+	copy(p.Amplitudes, amplitudes)
+	settings.Leap = 0
+	return Minimize(ctx, squares, p.Free, p.Amplitudes, settings)
+}
+
+func cost(p lsq.Problem, x []float64) (sum float64) {
+	p.Walk(x, 0, false, func(_ *lsq.Block, r []float64, _ []int) { sum += floats.Dot(r, r) })
+	return sum
 }
 
 // Squares returns the problem as Solve gives it to the solver. Evaluating it changes no parameter.

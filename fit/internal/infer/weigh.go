@@ -24,7 +24,7 @@ const (
 	mostRounds    = 8
 	roundSteps    = 15   // of the solver, in a round
 	costTolerance = 0.01 // of chi squared: the next step would be a tenth of a standard error
-	trusted       = 0.25 // likewise: a first step of half a standard error is taken without a check
+	trusted       = 0.25 // likewise: a first step of half a standard error is the last, if it keeps its promise
 	settled       = 0.2  // a change in evidence that ends the rounds
 	sameFreedom   = 1.25 // a ratio within which the count of independent values is left as it is
 )

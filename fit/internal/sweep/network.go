@@ -39,8 +39,12 @@ func FromNetwork(n *touchstone.Network, band [2]float64) (s *Sweep, unmeasured [
 		return nil, nil, err
 	}
 	from, to := sort.SearchFloat64s(n.Freq, max(band[0]*(1-edgeRounding), lowestFreq)), len(n.Freq)
+	var strays []float64
 	if band[1] > 0 {
 		to = sort.SearchFloat64s(n.Freq, band[1]*(1+edgeRounding))
+	} else {
+		strays = straysOf(n.Freq[from:])
+		to -= len(strays)
 	}
 	if to-from < MinPoints || n.Freq[from] == n.Freq[to-1] {
 		if band[1] > 0 && len(n.Freq) >= MinPoints {
@@ -49,8 +53,6 @@ func FromNetwork(n *touchstone.Network, band [2]float64) (s *Sweep, unmeasured [
 		}
 		return nil, nil, fmt.Errorf("a fit needs %d frequencies above 0 Hz", MinPoints)
 	}
-	strays := straysOf(n.Freq[from:to])
-	to -= len(strays)
 	s = &Sweep{Freq: n.Freq[from:to], Ref: [2]float64{n.Reference[0], n.Reference[n.Ports()-1]}, Scalar: true, strays: strays}
 	for _, p := range places[:n.Ports()*n.Ports()] {
 		data := n.Trace(p.to, p.from)[from:to]
@@ -69,10 +71,10 @@ func FromNetwork(n *touchstone.Network, band [2]float64) (s *Sweep, unmeasured [
 	return s, unmeasured, nil
 }
 
-// straysOf returns the last frequencies, if they are too few to fit by themselves and lie over a decade beyond all others.
-// Those cannot count the cycles up to there, and the analyser's errors would be spread over a band that is nearly empty.
+// straysOf returns the last frequencies, if they are too few to fit by themselves and so far beyond all others that their unit is
+// likely to be wrong. The analyser's errors would be spread over a band that is nearly empty, and the cycles could seldom be counted.
 func straysOf(freq []float64) []float64 {
-	const gap = 10
+	const gap = 100
 	for k := max(len(freq)-MinPoints+1, FewestLive); k < len(freq); k++ {
 		if freq[k] > gap*freq[k-1] {
 			return freq[k:]
@@ -86,7 +88,7 @@ func (s *Sweep) Strays(name string) []param.Warning {
 	if s.strays == nil {
 		return nil
 	}
-	return []param.Warning{warning.New(warning.Glitch, "%s leaps from %s to %s, and has too few points there to follow; they were left out. Check their frequencies",
+	return []param.Warning{warning.New(warning.Glitch, "%s leaps from %s to %s, and has too few points there to follow; they were left out. Check their frequencies, or name a band that takes them in",
 		name, param.Format(s.Top(), "Hz"), param.Format(s.strays[0], "Hz"))}
 }
 
