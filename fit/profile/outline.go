@@ -32,6 +32,7 @@ type search struct {
 	ctx   context.Context
 	err   error
 	data  infer.Data
+	least float64         // the misfit of the closest account that the growing outline has been
 	found []*infer.Fitted // the outlines, and their nearest rivals
 }
 
@@ -115,10 +116,12 @@ func (s *search) grow(fits []*infer.Fitted) {
 	}
 	f, best, revisedAt := fits[0], fits[0], math.Inf(1)
 	var rivals []*infer.Fitted
+	s.least = math.Inf(1)
 	for round := 0; round < mostRounds && s.err == nil; round++ {
 		if slices.ContainsFunc(s.found, func(old *infer.Fitted) bool { return s.sameLine(old, f) && old.Lead(f) > 0 }) {
 			return // it has run into an outline that has been made
 		}
+		s.least = min(s.least, f.Misfit())
 		rivals = s.additions(f)
 		if power := f.Misfit(); len(rivals) == 0 || power < revisedAt/reviseAfter {
 			rivals, revisedAt = likeliestFirst(append(rivals, s.fit(s.revisions(f.Explanation)...)...)), power
@@ -135,14 +138,15 @@ func (s *search) grow(fits []*infer.Fitted) {
 }
 
 // worthMaking reports whether a change gains evidence, or else adds a strong flaw. Among many such, each is drowned by the
-// echoes of the rest, and the gain comes only when most have been found.
+// echoes of the rest, and the gain comes only when most have been found. It must fit closer than any account before it,
+// or one that is added and dropped again could be so for ever.
 func (s *search) worthMaking(from, to *infer.Fitted) bool {
 	const explains = 0.03 // of the residual's power: one in a crowd of more than mostFlaws
 	if to.Lead(from) > 0 {
 		return true
 	}
 	added := len(to.Flaws) > len(from.Flaws) && to.Ends[0].Kind == from.Ends[0].Kind
-	return added && to.Misfit() < (1-explains)*from.Misfit() && reflectionOf(&to.Explanation, to.Flaws[len(to.Flaws)-1], s.Sweep.Top()) > strong
+	return added && to.Misfit() < (1-explains)*s.least && reflectionOf(&to.Explanation, to.Flaws[len(to.Flaws)-1], s.Sweep.Top()) > strong
 }
 
 // sameLine reports whether two accounts end alike at the same place.
@@ -163,7 +167,7 @@ func (s *search) additions(f *infer.Fitted) []*infer.Fitted {
 				fits = likeliestFirst(append(fits, s.fit(s.otherEnds(on.Explanation)...)...))
 			}
 		}
-		if len(fits) > 0 && s.worthMaking(f, fits[0]) {
+		if slices.ContainsFunc(fits, func(next *infer.Fitted) bool { return s.worthMaking(f, next) }) {
 			return fits
 		}
 		idle++

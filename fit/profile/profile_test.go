@@ -102,7 +102,7 @@ func TestEvents(t *testing.T) {
 		{"bad contact before an open", onePort(faulty(model.SeriesR(5)), openEnd, freq), "open", []place{{Series, 17}, {Open, 30}}},
 		{"splice", onePort(model.Cascade{rg58(50, 20), lowLoss(75, 15)}, openEnd, freq), "open", []place{{Step, 20}, {Open, 35}}},
 		{"splices in a through", twoPort(model.Cascade{rg58(50, 20), lowLoss(75, 10), rg58(50, 20)}, 50, freq), "thru", []place{{Step, 20}, {Step, 30}}},
-		{"more kinds than are tried in full", onePort(model.Cascade{
+		{"many kinds", onePort(model.Cascade{
 			stretches(50, 6, 75, 7), model.SeriesR(9), stretches(75, 5, 60, 6), model.ShuntR(400), rg58(60, 5), lowLoss(93, 7),
 		}, openEnd, freq), "open", []place{{Step, 6}, {Series, 13}, {Step, 18}, {Shunt, 24}, {Step, 29}, {Open, 36}}},
 		{"loss that adds no delay", onePort(model.Cascade{datasheet(50, 20), datasheet(47.5, 0.3), datasheet(50, 29.7)}, 0, freq), "short", []place{{Dip, 20.15}, {Short, 50}}},
@@ -129,6 +129,33 @@ func TestSizesAllowForLossAndEarlierReflections(t *testing.T) {
 	near(t, "resistance", *r.Events[2].Resistance, 6, 0.1)
 	if r.Distance != nil || r.Events[0].Distance != nil || !r.Line.LengthUnknown {
 		t.Error("distances without a velocity")
+	}
+}
+
+// Each echo is drowned by the rest, so that none gains evidence alone; and a resistor that first passes for a step shifts all beyond it.
+func TestManyFaultsInAMatchedLine(t *testing.T) {
+	freq := linear(1e6, 400e6, 401)
+	for name, c := range map[string]struct {
+		line model.Cascade
+		want []place
+	}{
+		"of like size": {
+			model.Cascade{rg58(50, 4), model.SeriesL(8e-9), rg58(50, 3.3), model.SeriesL(8e-9), rg58(50, 2.4), model.SeriesL(8e-9), rg58(50, 2), model.ShuntC(3e-12),
+				rg58(50, 6), model.SeriesR(5), stretches(50, 2, 75, 2.2)},
+			[]place{{Bump, 4}, {Bump, 7.3}, {Bump, 9.7}, {Dip, 11.7}, {Series, 17.7}, {Step, 19.7}, {Load, 21.9}},
+		},
+		"resistors among steps": {
+			model.Cascade{stretches(50, 4, 45, 3.7), model.SeriesR(15), rg58(45, 3.9), model.SeriesL(8e-9), rg58(45, 5.4), model.SeriesR(8), stretches(45, 5.3, 50, 5.3)},
+			[]place{{Step, 4}, {Series, 7.7}, {Bump, 11.6}, {Series, 17}, {Load, 22.3}},
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := mustFit(t, noisy(onePort(c.line, 50, freq), 1e-3, 1), velocityOnly())
+			if i := len(r.Events) - 1; i >= 0 && r.Events[i].Kind == Step { // a step into a matched line is a load too
+				r.Events[i].Kind = Load
+			}
+			expect(t, r, 0.1, c.want...)
+		})
 	}
 }
 
