@@ -21,11 +21,11 @@ func (s *solution) staged() bool { return s.best().Circuits != nil }
 type place struct{ file, stage int }
 
 // line returns the uniform line that the stage is made of in an explanation, or nil.
-func (p place) line(e *infer.Explanation) *model.Line { return e.Stages(p.file)[p.stage].Uniform() }
+func (p place) line(e *infer.Explanation) *model.Line { return e.Stage(p.file, p.stage).Uniform() }
 
 // nominal returns the impedance and the delay of a stage that is made of a line.
 func (p place) nominal(e *infer.Explanation) (zn, delay float64) {
-	if stage := e.Stages(p.file)[p.stage]; stage.Travels() {
+	if stage := e.Stage(p.file, p.stage); stage.Travels() {
 		return stage.Nominal()
 	}
 	return p.line(e).Nominal()
@@ -33,7 +33,7 @@ func (p place) nominal(e *infer.Explanation) (zn, delay float64) {
 
 // metres returns its length, or NaN.
 func (p place) metres(e *infer.Explanation) float64 {
-	stage := e.Stages(p.file)[p.stage]
+	stage := e.Stage(p.file, p.stage)
 	if k := slices.IndexFunc(stage.Params, isLength); k >= 0 {
 		return stage.Params[k].Get()
 	}
@@ -43,11 +43,14 @@ func (p place) metres(e *infer.Explanation) float64 {
 // owner returns the stage that has parameter k of a file's line, and the parameter's place in it.
 func (s *solution) owner(file, k int) (place, int) {
 	at := place{file: file}
-	for _, stage := range s.best().Stages(file) {
-		if k < len(stage.Params) {
+	if !s.staged() {
+		return at, k
+	}
+	for _, stage := range s.best().Circuits[file] {
+		if k < len(stage.Model.Params) {
 			break
 		}
-		at.stage, k = at.stage+1, k-len(stage.Params)
+		at.stage, k = at.stage+1, k-len(stage.Model.Params)
 	}
 	return at, k
 }
@@ -140,7 +143,7 @@ func (s *solution) arbitrary(at place) bool {
 	if !s.staged() || !s.files[at.file].circuit.LengthUnknown {
 		return false
 	}
-	stage := s.best().Stages(at.file)[at.stage]
+	stage := s.best().Stage(at.file, at.stage)
 	fitted := func(p *param.Param) bool { return !isLength(p) && !p.Given }
 	return stage.Uniform() != nil && !slices.ContainsFunc(stage.Params, fitted)
 }
@@ -191,7 +194,7 @@ func (s *solution) trades(at place, neighbour *model.Line) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(infer.SettingDelay(best.Stages(at.file)[at.stage]), func(p *param.Param) bool {
+	return slices.ContainsFunc(infer.SettingDelay(best.Stage(at.file, at.stage)), func(p *param.Param) bool {
 		return !p.Prior.Stated() && !slices.Contains(elsewhere, p)
 	})
 }

@@ -132,7 +132,7 @@ func coordinate(file, k int) infer.Figure {
 // its error is the upper one, which stays finite at zero.
 func (s *solution) parameter(file, k int) Estimate {
 	at, own := s.owner(file, k)
-	line := s.best().Stages(file)[at.stage]
+	line := s.best().Stage(file, at.stage)
 	p := line.Params[own]
 	root, _ := p.Root()
 	e := Estimate{Value: new(p.Get()), State: Fixed}

@@ -65,12 +65,23 @@ func (e *Explanation) Stages(sweep int) (stages []*model.Line) {
 	if e.Circuits == nil {
 		return e.Lines[sweep : sweep+1]
 	}
-	params := e.Lines[sweep].Params
-	for _, stage := range e.Circuits[sweep] {
-		n := len(stage.Model.Params)
-		stages, params = append(stages, &model.Line{Model: stage.Model, Params: params[:n:n]}), params[n:]
+	for at := range e.Circuits[sweep] {
+		stages = append(stages, e.Stage(sweep, at))
 	}
 	return stages
+}
+
+// Stage returns one of those.
+func (e *Explanation) Stage(sweep, at int) *model.Line {
+	if e.Circuits == nil {
+		return e.Lines[sweep]
+	}
+	params := e.Lines[sweep].Params
+	for _, before := range e.Circuits[sweep][:at] {
+		params = params[len(before.Model.Params):]
+	}
+	m := e.Circuits[sweep][at].Model
+	return &model.Line{Model: m, Params: slices.Clip(params[:len(m.Params)])}
 }
 
 // LastLine returns the place among a sweep's stages of the last that the wave travels along, or -1.
@@ -87,7 +98,7 @@ func (e *Explanation) LastLine(sweep int) int {
 func (e *Explanation) FarImpedance(sweep int) float64 {
 	line := e.Lines[sweep]
 	if at := e.LastLine(sweep); at >= 0 {
-		line = e.Stages(sweep)[at]
+		line = e.Stage(sweep, at)
 	}
 	zn, _ := line.Nominal()
 	return zn
