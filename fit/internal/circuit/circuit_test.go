@@ -182,3 +182,16 @@ func TestCostOfMagnitudesAndComplexValues(t *testing.T) {
 		}
 	}
 }
+
+// From 500 ohm, the tangent of the reflection points to zero, where the fit is worse than it was.
+func TestLeapThatBreaksItsPromiseIsTakenBack(t *testing.T) {
+	ohms := &param.Param{Value: 500, Hi: 1e3, Free: true}
+	c := &Circuit{Ref: [2]float64{50, 50}, Stages: []Stage{SeriesR(ohms)}, End: Short}
+	o := Observation{Circuit: c, Freq: []float64{1e6}, Data: []complex128{0.2 + 1i}, Even: 1}
+	if _, err := (&Problem{Observations: []Observation{o}, Free: param.Set{ohms}}).Solve(t.Context(), lsq.Settings{Leap: 0.5}); err != nil {
+		t.Fatal(err)
+	}
+	if math.Abs(ohms.Value-75) > 1e-2 {
+		t.Errorf("%g ohm, want 75", ohms.Value)
+	}
+}
