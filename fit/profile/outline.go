@@ -32,7 +32,7 @@ type search struct {
 	ctx   context.Context
 	err   error
 	data  infer.Data
-	least float64         // the misfit of the closest account that the growing outline has been
+	least float64         // the least misfit so far of the outline that is growing
 	found []*infer.Fitted // the outlines, and their nearest rivals
 }
 
