@@ -5,10 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/linefit/linefit/fit/internal/infer"
 	"github.com/linefit/linefit/model"
@@ -59,6 +56,7 @@ func LinesToCompare(models []*model.Model, configure func(*model.Line) error) ([
 // An entry is one model in a comparison.
 type entry struct {
 	Ranking
+	line     *model.Line
 	solution *solution
 	finish   func() (*Result, error)
 	err      error
@@ -80,25 +78,24 @@ func compare(ctx context.Context, options Options, lines []*model.Line, measurem
 	if len(lines) == 0 {
 		return nil, errors.New("no model to compare")
 	}
-	entries, cores := make([]entry, len(lines)), cmp.Or(max(options.Workers, 0), runtime.GOMAXPROCS(0))
-	var group errgroup.Group
-	group.SetLimit(cores)
-	for i, line := range lines {
-		group.Go(func() error {
-			own := options
-			own.Line, own.Workers = line, max(cores/len(lines), 1)
-			entries[i].err = entries[i].rank(ctx, own, measurements)
-			return ctx.Err()
-		})
+	var entries []*entry
+	for _, line := range lines {
+		entries = append(entries, &entry{line: line})
 	}
-	if err := group.Wait(); err != nil {
+	err := infer.SideBySide(entries, options.Workers, func(e *entry, workers int) error {
+		own := options
+		own.Line, own.Workers = e.line, workers
+		e.err = e.rank(ctx, own, measurements)
+		return ctx.Err()
+	})
+	if err != nil {
 		return nil, err
 	}
 	firstError := entries[0].err
-	if entries = slices.DeleteFunc(entries, func(e entry) bool { return e.err != nil }); len(entries) == 0 {
+	if entries = slices.DeleteFunc(entries, func(e *entry) bool { return e.err != nil }); len(entries) == 0 {
 		return nil, firstError
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.HeldOut, b.HeldOut) })
+	slices.SortStableFunc(entries, func(a, b *entry) int { return cmp.Compare(a.HeldOut, b.HeldOut) })
 	if err := addEvidence(ctx, options, entries); err != nil {
 		return nil, err
 	}
@@ -128,7 +125,7 @@ func (e *entry) rank(ctx context.Context, options Options, measurements []Measur
 }
 
 // addEvidence weighs the models against each other.
-func addEvidence(ctx context.Context, options Options, entries []entry) error {
+func addEvidence(ctx context.Context, options Options, entries []*entry) error {
 	fits := make([]*infer.Fitted, len(entries))
 	for i, e := range entries {
 		fits[i] = e.solution.best()

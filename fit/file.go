@@ -71,7 +71,8 @@ func (f *file) take(ctx context.Context, o Options, end End) (err error) {
 	if f.Sweep, f.unmeasured, err = sweep.FromNetwork(f.network, o.Band); err != nil {
 		return err
 	}
-	if f.warnings = append(f.warnings, f.Sweep.Strays(f.Name)...); f.Sweep.Scalar && !o.Magnitude {
+	f.warnings = append(f.warnings, f.Sweep.Strays(f.Name)...)
+	if f.Sweep.Scalar && !o.Magnitude {
 		f.warnings = append(f.warnings, warning.New(warning.NoPhase, "%s has no phase, so only its magnitudes are fitted", f.Name))
 	}
 	if f.circuit != nil {

@@ -7,7 +7,9 @@
 package model
 
 import (
+	"iter"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/linefit/linefit/internal/phasor"
@@ -65,34 +67,32 @@ type Model struct {
 }
 
 // All returns the built-in models, the default first. Each call returns new copies.
-func All() (all []*Model) {
-	for _, build := range builtIn {
-		all = append(all, build())
-	}
-	return all
-}
+func All() []*Model { return slices.Collect(builtIn) }
 
-var builtIn = []func() *Model{
-	ac6la, phase, rlgc, physical, datasheet, coax, microstrip,
-	wideband, coaxWideband, microstripWideband, stripline, coplanar, coplanarGrounded, twinlead,
+// builtIn builds the models one by one, so that a search need not build them all: the catalogue asks for hundreds of the first.
+func builtIn(yield func(*Model) bool) {
+	for _, build := range []func() *Model{
+		ac6la, phase, rlgc, physical, datasheet, coax, microstrip,
+		wideband, coaxWideband, microstripWideband, stripline, coplanar, coplanarGrounded, twinlead,
+	} {
+		if !yield(build()) {
+			return
+		}
+	}
 }
 
 // New returns a line of the named built-in model, with default values.
 func New(name string) (*Line, error) {
-	var names []string
-	for _, build := range builtIn { // and no more of them than it takes: the catalogue asks for hundreds of the first
-		m := build()
-		if strings.EqualFold(m.Name, name) {
-			return m.New(), nil
-		}
-		names = append(names, m.Name)
+	m, err := find(builtIn, name)
+	if err != nil {
+		return nil, err
 	}
-	return nil, param.Unknown("model", name, names)
+	return m.New(), nil
 }
 
-func find(models []*Model, name string) (*Model, error) {
+func find(models iter.Seq[*Model], name string) (*Model, error) {
 	var names []string
-	for _, m := range models {
+	for m := range models {
 		if strings.EqualFold(m.Name, name) {
 			return m, nil
 		}

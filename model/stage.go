@@ -27,7 +27,7 @@ func NewStage(kind string) (*Line, error) {
 
 // findStage returns the model of a kind of stage, whose lines are among models.
 func findStage(models []*Model, kind string) (*Model, error) {
-	m, unknown := find(slices.Concat(models, parts()), kind)
+	m, unknown := find(slices.Values(slices.Concat(models, parts())), kind)
 	if unknown == nil {
 		return m, nil
 	}
@@ -45,7 +45,7 @@ func findStage(models []*Model, kind string) (*Model, error) {
 	if form == "taper" {
 		rest, shape, _ = strings.Cut(rest, ":")
 	}
-	line, err := find(models, rest)
+	line, err := find(slices.Values(models), rest)
 	switch {
 	case err != nil:
 		return nil, err

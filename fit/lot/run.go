@@ -50,7 +50,7 @@ func (j Job) Run(ctx context.Context, w io.Writer) (*Summary, error) {
 		return nil, errors.New("the job has no Fit function")
 	}
 	if j.Line == nil {
-		j.Line = model.All()[0].New()
+		j.Line, _ = model.New("ac6la") // it is built in
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	columns, summary := j.columns(), newSummary(&j)

@@ -32,7 +32,8 @@ func newMeasurement(ctx context.Context, n *touchstone.Network, options Options)
 		return m, errors.New("the data have no phase, and magnitudes alone cannot place a reflection; save real and imaginary parts")
 	}
 	m.Name, m.Length, m.Expected = "the sweep", options.Length, infer.Expected{Length: options.Length, Pair: options.Pair}
-	if m.warnings = slices.Concat(n.Warnings, m.Sweep.Strays(m.Name)); options.Cable != nil {
+	m.warnings = slices.Concat(n.Warnings, m.Sweep.Strays(m.Name))
+	if options.Cable != nil {
 		m.Expected.Delay, m.Expected.Loss = options.Length/(options.velocityFactor()*model.C0), infer.LossesOf(options.Cable)
 	}
 	if m.End, err = infer.ParseEnd(string(options.End)); err != nil {

@@ -58,9 +58,13 @@ func (p *Problem) Solve(ctx context.Context, settings lsq.Settings) (*lsq.Result
 	}()
 	const slack = 0.1 // of the most that a leap may promise
 	squares, values, amplitudes := p.squares(&scratch), p.Free.Values(), slices.Clone(p.Amplitudes)
+	start := append(Coordinates(p.Free), amplitudes...)
 	r, err := Minimize(ctx, squares, p.Free, p.Amplitudes, settings)
-	if err != nil || r.Evaluations > 1 || settings.Leap == 0 || math.IsInf(settings.Leap, 1) || cost(squares, r.X) <= r.Cost*(1+slack*settings.Leap) {
+	if err != nil || settings.Leap == 0 || math.IsInf(settings.Leap, 1) {
 		return r, err
+	}
+	if leapt := r.Evaluations == 1 && !slices.Equal(r.X, start); !leapt || cost(squares, r.X) <= r.Cost*(1+slack*settings.Leap) {
+		return r, nil
 	}
 	for j, q := range p.Free {
 		q.Value = values[j]

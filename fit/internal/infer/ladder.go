@@ -132,7 +132,7 @@ func refit(ctx context.Context, d Data, lines []Explanation, rounds, steps int) 
 	for _, e := range lines {
 		fits = append(fits, newFitted(e, d))
 	}
-	return fits, sideBySide(fits, 0, func(f *Fitted, workers int) error {
+	return fits, SideBySide(fits, 0, func(f *Fitted, workers int) error {
 		f.measureEvenly()
 		for range rounds {
 			before := f.logMisfit()

@@ -22,7 +22,7 @@ func RoughAll(ctx context.Context, d Data, explanations []Explanation, workers i
 	for _, e := range explanations {
 		fits = append(fits, newFitted(e, d))
 	}
-	return fits, sideBySide(fits, workers, func(f *Fitted, _ int) error { return f.roughly(ctx, func() bool { return false }) })
+	return fits, SideBySide(fits, workers, func(f *Fitted, _ int) error { return f.roughly(ctx, func() bool { return false }) })
 }
 
 // roughly takes rounds until the evidence settles, or the misfits before one are enough.

@@ -145,11 +145,11 @@ func (r *runner) tempered(temperature float64) float64 {
 
 // eachMoving works on the runners that are moving.
 func eachMoving(field []*runner, workers int, work func(r *runner, workers int) error) error {
-	return sideBySide(slices.DeleteFunc(slices.Clone(field), func(r *runner) bool { return !r.moving }), workers, work)
+	return SideBySide(slices.DeleteFunc(slices.Clone(field), func(r *runner) bool { return !r.moving }), workers, work)
 }
 
-// sideBySide gives each job one of the workers. A lone job gets them all.
-func sideBySide[T any](jobs []T, workers int, work func(job T, workers int) error) error {
+// SideBySide gives each job one of the workers. A lone job gets them all.
+func SideBySide[T any](jobs []T, workers int, work func(job T, workers int) error) error {
 	if len(jobs) == 1 {
 		return work(jobs[0], workers)
 	}
